@@ -1,0 +1,1 @@
+"""Published tables, the comparisons with them, and speed runs against peers."""

@@ -1,0 +1,26 @@
+"""Fatigue assessment of casting defects.
+
+The names in ``__all__`` are the public API and keep working in later releases. Submodules are internal.
+"""
+
+from importlib import import_module
+from typing import Any
+
+__version__ = "0.1.0"
+
+# Loaded on first use, so that a command imports only what it needs.
+_EXPORTS = {
+    "materials.card": ["Material", "load_material"],
+}
+_HOMES = {name: module for module, names in _EXPORTS.items() for name in names}
+__all__ = sorted(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'castlife' has no attribute {name!r}")
+    return getattr(import_module(f"castlife.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,70 @@
+"""The ``castlife`` program: finds the commands, and turns errors into messages and exit statuses.
+
+Throughout the code, ``ValueError`` means bad input (status 2) and ``RuntimeError`` a failed computation (3).
+"""
+
+import os
+import pkgutil
+import sys
+from importlib import import_module
+from typing import Any
+
+import click
+
+from castlife import __version__, commands
+
+BAD_INPUT, FAILED, INTERRUPTED = 2, 3, 130
+_WRONG_PATH = (FileNotFoundError, IsADirectoryError, NotADirectoryError, FileExistsError, PermissionError)
+
+
+def _diagnose(error: Exception) -> tuple[str, int]:
+    if isinstance(error, OSError):
+        where = f"{error.filename}: " if error.filename else ""
+        if isinstance(error, _WRONG_PATH):
+            return f"{where}{error.strerror or error}. Check the path and its permissions.", BAD_INPUT
+        return f"{where}{error.strerror or error}. Check the disk and run again.", FAILED
+    if isinstance(error, MemoryError):
+        return "out of memory. Close other programs, or use a lower --accuracy.", FAILED
+    if isinstance(error, ValueError) and type(error).__name__ != "LinAlgError":
+        return str(error), BAD_INPUT
+    if isinstance(error, RuntimeError):
+        return str(error), FAILED
+    return f"unexpected {type(error).__name__}: {error}. Set CASTLIFE_DEBUG=1 to see where.", FAILED
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return sorted(module.name.replace("_", "-") for module in pkgutil.iter_modules(commands.__path__))
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in self.list_commands(ctx):
+            return None
+        return import_module(f"castlife.commands.{cmd_name.replace('-', '_')}").command
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except (click.ClickException, click.exceptions.Exit, BrokenPipeError):
+            raise
+        except KeyboardInterrupt:
+            message, status = "interrupted. No file was left half written.", INTERRUPTED
+        except Exception as error:
+            if os.environ.get("CASTLIFE_DEBUG"):
+                raise
+            message, status = _diagnose(error)
+        click.echo(f"Error: {message}", err=True)
+        ctx.exit(status)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "show_default": True})
+@click.version_option(__version__, prog_name="castlife")
+def program() -> None:
+    """Fatigue assessment of casting defects. Lengths are in mm and stresses in MPa."""
+
+
+def main() -> None:
+    # A redirected stream on Windows may lack the Greek letters.
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    program(prog_name="castlife")

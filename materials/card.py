@@ -1,0 +1,161 @@
+"""Material cards: validated TOML files in which every table cites its source."""
+
+import os
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from castlife.materials.documents import NonNegative, Positive, Strict, read_toml, validate
+
+FORMAT_VERSION = 1
+SHIPPED = Path(__file__).parent / "cards"
+
+
+class Section(Strict):
+    source: str = ""
+
+
+class Elastic(Section):
+    # The lower bound catches a modulus given in GPa, the upper one a modulus in Pa.
+    youngs_modulus_mpa: Annotated[float, Field(ge=1e3, le=2e6)]
+    poisson_ratio: Annotated[float, Field(ge=0, le=0.45)]
+
+    @property
+    def shear_modulus(self) -> float:
+        return self.youngs_modulus_mpa / (2 * (1 + self.poisson_ratio))
+
+    @property
+    def bulk_modulus(self) -> float:
+        return self.youngs_modulus_mpa / (3 * (1 - 2 * self.poisson_ratio))
+
+
+class Strength(Section):
+    proof_stress_mpa: Positive | None = None
+    tensile_strength_mpa: Positive | None = None
+    hardness_hv: Positive | None = None
+
+
+class Chaboche(Section):
+    """Von Mises yield with back stresses dX = ⅔·C·dεp − γ·X·dp."""
+
+    yield_stress_mpa: Positive
+    c_mpa: Annotated[tuple[Positive, ...], Field(min_length=1)]
+    gamma: tuple[NonNegative, ...]
+
+    @model_validator(mode="after")
+    def _paired(self) -> Self:
+        if len(self.c_mpa) != len(self.gamma):
+            raise ValueError("c_mpa and gamma need one entry for each back stress")
+        return self
+
+    @property
+    def saturation_stress(self) -> float:
+        """The largest von Mises stress that the law can carry: σy + Σ C/γ."""
+        reach = (c / g if g else float("inf") for c, g in zip(self.c_mpa, self.gamma, strict=True))
+        return self.yield_stress_mpa + sum(reach)
+
+
+class Crossland(Section):
+    """σCr = √J2,a + α·σh,max, and its limit for the plain material at 10⁶ cycles."""
+
+    alpha: NonNegative
+    limit_mpa: Positive
+    basquin_exponent: Annotated[float, Field(lt=0)] | None = None
+
+
+class DsgPair(Section):
+    beta_mpa: Positive
+    a_grad_um: NonNegative
+
+
+class Dsg(Strict):
+    """A (β, a∇) pair belongs to one way of computing K_Cr. All elastic methods share ``linear``."""
+
+    linear: DsgPair | None = None
+    elastoplastic: DsgPair | None = None
+
+
+class Microstructure(Section):
+    """The nodule spacing is the length below which the shape of a defect is rounded off."""
+
+    nodule_spacing_um: Positive
+
+
+class Threshold(Section):
+    """The closure-free threshold range of short cracks."""
+
+    effective_mpa_sqrt_m: Positive
+
+
+class NasgroThreshold(Section):
+    """ΔKth = ΔK0·√(a/(a + a0)) / [(1 − f)/((1 − A0)·(1 − R))]^(1 + Cth·R), with Newman's closure f."""
+
+    delta_k0_mpa_sqrt_m: Positive
+    a0_mm: NonNegative
+    constraint: Annotated[float, Field(ge=1, le=3)]
+    stress_to_flow_ratio: Annotated[float, Field(gt=0, lt=1)]
+    c_th: float
+    c_th_negative: float = 0.0
+
+
+class NasgroGrowth(Section):
+    """da/dN = C·[ΔK·(1 − f)/(1 − R)]^n · (1 − ΔKth/ΔK)^p / (1 − Kmax/Kc)^q, with K in MPa√m."""
+
+    c_mm_per_cycle: Positive
+    n: Positive
+    p: NonNegative
+    q: NonNegative
+    toughness_mpa_sqrt_m: Positive
+
+
+class Material(Strict):
+    """A material card. A table may be absent until a calculation needs it."""
+
+    format_version: Literal[1] = 1
+    name: str
+    elastic: Elastic | None = None
+    strength: Strength | None = None
+    chaboche: Chaboche | None = None
+    crossland: Crossland | None = None
+    dsg: Dsg | None = None
+    microstructure: Microstructure | None = None
+    threshold: Threshold | None = None
+    nasgro_threshold: NasgroThreshold | None = None
+    nasgro: NasgroGrowth | None = None
+
+    def get(self, key: str) -> Any:
+        """The table or value at a dotted key such as ``dsg.linear``, or ``None``."""
+        value: Any = self
+        for part in key.split("."):
+            value = None if value is None else getattr(value, part)
+        return value
+
+    def require(self, key: str) -> Any:
+        """As ``get``, for what a calculation cannot do without."""
+        if (value := self.get(key)) is None:
+            raise ValueError(
+                f"The material card '{self.name}' has no '{key}', which this calculation needs. "
+                "Add it to the card, or choose another card or method."
+            )
+        return value
+
+
+MaterialLike = Material | str | os.PathLike[str]
+
+
+def card_path(name: str | os.PathLike[str]) -> Path:
+    """The file behind a shipped card's name or a path."""
+    shipped = {card.stem: card for card in SHIPPED.glob("*.toml")}
+    path = shipped.get(str(name).lower(), Path(name))
+    if not path.is_file():
+        raise ValueError(f"No material '{name}'. Give a card's path or one of: {', '.join(sorted(shipped))}.")
+    return path
+
+
+def load_material(material: MaterialLike = "gjs-500-7") -> Material:
+    """A shipped card by its name, or a TOML card by its path. A ``Material`` passes through."""
+    if isinstance(material, Material):
+        return material
+    path = card_path(material)
+    return validate(Material, read_toml(path, FORMAT_VERSION), path)

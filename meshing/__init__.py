@@ -1,0 +1,1 @@
+"""Shapes of defects, cracks and host bodies, to meshes with named boundaries."""

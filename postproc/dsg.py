@@ -1,0 +1,54 @@
+"""The Defect Stress Gradient criterion (Gróza 2020, eq. 4.22), for scalars or arrays.
+
+``far`` is the Crossland stress σCr0 without the defect and ``local`` the largest one on its surface, K_Cr·σCr0.
+They are passed as stresses because the ratio K_Cr means nothing where compression makes σCr0 zero or negative.
+"""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from castlife.materials.card import Material
+from castlife.materials.tensor import Array
+
+LIMIT_CYCLES = 1e6
+SHORTEST_LIFE = 1e3
+
+
+@dataclass(frozen=True)
+class DsgCriterion:
+    beta: float
+    a_grad_um: float
+    plain_limit: float
+
+    @classmethod
+    def of(cls, material: Material, method: str) -> Self:
+        """The criterion with the card's pair for a K_Cr method."""
+        pair = material.require("dsg.elastoplastic" if method == "elastoplastic" else "dsg.linear")
+        return cls(pair.beta_mpa, pair.a_grad_um, material.require("crossland").limit_mpa)
+
+    def stress(self, far: ArrayLike, local: ArrayLike, sqrt_area_um: ArrayLike) -> Array:
+        """σDSG = σCr0·[K_Cr − a∇·(K_Cr − 1)/√area], never below σCr0."""
+        share = np.maximum(1 - self.a_grad_um / np.asarray(sqrt_area_um), 0)
+        return far + share * np.maximum(np.subtract(local, far), 0)
+
+    def utilisation(self, far: ArrayLike, local: ArrayLike, sqrt_area_um: ArrayLike) -> Array:
+        """σDSG/β, or the plain material's utilisation where that is higher: no defect makes a part stronger."""
+        return np.maximum(self.stress(far, local, sqrt_area_um) / self.beta, np.divide(far, self.plain_limit))
+
+    def allowable_size(self, far: ArrayLike, local: ArrayLike) -> Array:
+        """√area in µm = a∇·σCr0·(K_Cr − 1)/(K_Cr·σCr0 − β): infinite if any size passes, zero if none does."""
+        far, local = np.asarray(far, dtype=float), np.asarray(local, dtype=float)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            size = np.where(local <= self.beta, np.inf, self.a_grad_um * (local - far) / (local - self.beta))
+        return np.where(far > min(self.plain_limit, self.beta), 0.0, size)
+
+
+def initiation_life(utilisation: ArrayLike, basquin_exponent: float) -> Array:
+    """N = 10⁶·utilisation^(1/B), which holds from 10³ to 10⁶ cycles. Infinite below the fatigue limit."""
+    utilisation = np.asarray(utilisation, dtype=float)
+    return np.where(
+        utilisation < 1, np.inf, LIMIT_CYCLES * np.maximum(utilisation, 1) ** (1 / basquin_exponent)
+    )

@@ -1,0 +1,1 @@
+"""Mesh, material and loads, to fields: linear and cyclic."""
