@@ -1,0 +1,194 @@
+"""A text or xlsx file as a grid of cells: encodings, separators, and numbers as people spell them."""
+
+import codecs
+import csv
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterable, Iterator
+from itertools import islice
+from pathlib import Path
+
+MAX_TEXT_BYTES = 250_000_000
+MAX_WORKBOOK_BYTES = 500_000_000  # unpacked
+MAX_CELLS = 25_000_000
+
+Cell = str | float  # a workbook's numbers arrive as numbers, whatever the language of its Excel
+Grid = list[tuple[int, list[Cell]]]  # the rows that hold anything, each with its line number
+
+_SPELLING = str.maketrans({"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "’": "'"})
+_NUMBER = re.compile(r"[+-]?(?:(?:\d+|\d{1,3}(?:[ '.,]\d{3})+)(?:[.,]\d*)?|[.,]\d+)(?:[ed][+-]?\d+)?", re.I)
+_ONE_GROUP = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_BOMS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+
+
+def read_text(path: Path) -> str:
+    """The text of a file in UTF-8, UTF-16, UTF-32 or the Western Windows code page, with \\n line ends."""
+    if path.stat().st_size > MAX_TEXT_BYTES:
+        raise ValueError(f"{path} is larger than {MAX_TEXT_BYTES // 10**6} MB, the limit for a text table.")
+    raw = path.read_bytes()
+    encoding = next((name for mark, name in _BOMS if raw.startswith(mark)), "utf-8-sig")
+    if encoding == "utf-8-sig" and b"\0" in raw[:2]:
+        encoding = "utf-16-be" if raw[0] == 0 else "utf-16-le"
+    try:
+        text = raw.decode(encoding)
+    except UnicodeDecodeError:
+        text = raw.decode("cp1252", errors="replace")
+    text = text.rstrip("\0\x1a").replace("\ufeff", "")
+    if "\0" in text:
+        raise ValueError(f"{path} is not a text table, or it is cut short. Save it as CSV or xlsx.")
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def is_number(cell: Cell) -> bool:
+    return isinstance(cell, float) or _NUMBER.fullmatch(cell.translate(_SPELLING)) is not None
+
+
+def decimal_marks(cells: Iterable[Cell]) -> set[str]:
+    """The decimal marks that these cells prove to be in use. 1,234 proves nothing; 0,234 and 1.234.567 do."""
+    marks = set()
+    for cell in cells:
+        if isinstance(cell, str) and is_number(cell) and not _ONE_GROUP.fullmatch(cell.translate(_SPELLING)):
+            found = re.findall("[.,]", cell)
+            if found and found.count(found[-1]) == 1:
+                marks.add(found[-1])
+            elif re.fullmatch(r"[+-]?\d{1,3}([.,]\d{3})+", cell):
+                marks.add("," if found[-1] == "." else ".")
+    return marks
+
+
+def parse_number(cell: Cell, decimal: str | None) -> float:
+    """A cell's value. ``decimal`` is the file's decimal mark, if known. The error completes "'cell' ..."."""
+    if isinstance(cell, float):
+        return cell
+    if not is_number(cell):
+        raise ValueError("is not a number")
+    text = re.sub("[ ']", "", cell.translate(_SPELLING)).lower().replace("d", "e")
+    if not _ONE_GROUP.fullmatch(cell.translate(_SPELLING)):
+        decimal = next(iter(decimal_marks([cell])), "," if "," in text else ".")
+    elif decimal is None:
+        whole = re.sub("[.,]", "", text)
+        raise ValueError(f"can mean {whole} or {text.replace(',', '.')}. Write {whole} or {text}0")
+    group = "," if decimal == "." else "."
+    if group in text and not re.match(rf"[+-]?\d{{1,3}}(\{group}\d{{3}})+(\{decimal}|e|$)", text):
+        raise ValueError("is not a number")
+    try:
+        return float(text.replace(group, "").replace(decimal, "."))
+    except ValueError:
+        raise ValueError("is not a number") from None
+
+
+def _separator(text: str, path: Path) -> str:
+    """One of tab ; | , or a space for aligned columns."""
+    lines = [re.sub(r'"[^"]*"', "0", line).strip(" ") for line in text[:60_000].split("\n")[:300]]
+    lines = [line for line in lines if line]
+    # Titles come first, so the later lines with digits tell most.
+    data = [line for line in lines if re.search(r"\d", line) and not line.startswith("# ")] or lines
+    data = data[len(data) // 2 :]
+    for separator in "\t;|":
+        if 2 * sum(separator in line for line in data) > len(data):
+            return separator
+    if not any("," in line for line in data):
+        return " "
+    plain = r"[+-]?\d+(,\d+)?([eE][+-]?\d+)?"
+    if not all(re.fullmatch(plain, word) or "," not in word for line in data for word in line.split()):
+        return ","
+    if any(" " in line or "," not in line for line in data):
+        return " "
+    # Every line looks like 12,5: one column with decimal commas, or two of whole numbers.
+    if titles := [line for line in lines if not is_number(line)]:
+        return "," if "," in titles[-1] else " "
+    if any(re.search(r"^[+-]?0,|,0\d", line) or "," not in line for line in lines):
+        return " "
+    raise ValueError(
+        f"{path}: '{data[0]}' can be one number or two. Add a header line that names the columns."
+    )
+
+
+def _words(line: str) -> list[str]:
+    """Split at spaces, keeping quoted text whole and a unit in brackets with its name."""
+    if not re.search(r'["\[(#]', line):
+        return line.split()
+    words = re.findall(r'"[^"]*"|\S+(?:\s+[\[(][^\])]*[\])])?', line.strip().removeprefix("# "))
+    return [word.strip('"') for word in words]
+
+
+def _trim(cells: list[Cell]) -> list[Cell]:
+    while cells and cells[-1] == "":
+        cells.pop()
+    return cells
+
+
+def text_grid(path: Path) -> tuple[Grid, str]:
+    """The cells of a text file, and its separator."""
+    text = read_text(path)
+    if declared := re.match(r'"?sep=(.)"?\n', text, re.I):
+        separator, text = declared[1], text[declared.end() - 1 :]
+    else:
+        separator = _separator(text, path)
+    if max(text.count(separator) * (separator != " "), text.count("\n")) > MAX_CELLS:
+        raise ValueError(f"{path} has more than {MAX_CELLS:,} cells, the limit for a table.")
+    grid: Grid = []
+    if separator == " ":
+        for number, line in enumerate(text.split("\n"), 1):
+            if line.strip() and not (grid and line.startswith("# ") and is_number(grid[-1][1][0])):
+                grid.append(
+                    (number, [line.strip()] if is_number(line) and "\xa0" in line else [*_words(line)])
+                )
+        return grid, separator
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    start = 1
+    try:
+        for row in reader:
+            if reader.line_num > start and "".join(row).count(separator) >= max(len(row), 2):
+                raise csv.Error("a quotation mark is not closed")
+            cells = _trim([cell.strip() for cell in row])
+            if cells and not (len(row) == 1 and row[0].startswith("# ")):
+                grid.append((start, cells))
+            start = reader.line_num + 1
+    except csv.Error as error:
+        raise ValueError(f"{path}, line {start}: {error}. Correct that line.") from None
+    return grid, separator
+
+
+def _cell(value: object) -> Cell:
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return float(value)
+    return "" if value is None else str(value).strip()
+
+
+def _sheet_rows(path: Path, *, formulas: bool) -> Iterator[tuple[str, dict[int, list[Cell]]]]:
+    from openpyxl import load_workbook
+
+    with path.open("rb") as file:
+        for sheet in load_workbook(file, read_only=True, data_only=not formulas).worksheets:
+            if sheet.sheet_state == "visible":
+                sheet.reset_dimensions()  # writers often state a wrong extent
+                rows = enumerate(islice(sheet.iter_rows(values_only=True), 1_048_576), 1)
+                yield sheet.title, {n: [_cell(value) for value in row] for n, row in rows if row}
+
+
+def workbook_grids(path: Path) -> dict[str, Grid]:
+    """The cells of each visible sheet. A formula gives its stored value, or its text if it has none."""
+    try:
+        with zipfile.ZipFile(path) as archive, warnings.catch_warnings(action="ignore"):
+            if sum(member.file_size for member in archive.infolist()) > MAX_WORKBOOK_BYTES:
+                raise OverflowError(f"it unpacks to more than {MAX_WORKBOOK_BYTES // 10**6} MB")
+            sheets = dict(_sheet_rows(path, formulas=False))
+            parts = (name for name in archive.namelist() if name.startswith("xl/worksheets/"))
+            if any(b"<f>" in archive.read(name) for name in parts):
+                for title, rows in _sheet_rows(path, formulas=True):
+                    for number, row in rows.items():
+                        pairs = zip(sheets[title][number], row, strict=True)
+                        sheets[title][number] = [text if value == "" else value for value, text in pairs]
+    except Exception as error:  # openpyxl raises all sorts on a damaged file
+        raise ValueError(
+            f"{path} cannot be read as a workbook ({error}). Save it again as xlsx or CSV."
+        ) from None
+    return {title: [(n, row) for n, row in rows.items() if _trim(row)] for title, rows in sheets.items()}
