@@ -155,7 +155,7 @@ def _header_and_start(grid: Grid, expect: Iterable[str]) -> tuple[int | None, in
         if not later:
             break
         start = later[0]
-    texts = [i for i in range(start) if not counts[i] and 2 * _filled(top[i]) > width]
+    texts = [i for i in range(start) if not counts[i] and _filled(top[i]) >= max(width / 2, min(width, 2))]
     texts = [i for i in texts if not (i - 1 in texts and _is_unit_row(top[i]))]
     if not texts:
         # Rows with numbers above the first full one are data with gaps, unless they start with a word.
