@@ -1,0 +1,101 @@
+"""A mesh of curved Lagrange cells with named boundaries."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+import numpy as np
+
+from castlife.meshing import lagrange
+from castlife.meshing.lagrange import Array, Indices, Kind
+
+
+@dataclass(frozen=True, eq=False)
+class Mesh:
+    """``cells`` and the faces in ``boundaries`` list their nodes in the order of ``lagrange.lattice``.
+
+    A face's normal points out of the material. A mesh may be part of a symmetric body: ``mirrors`` names the
+    axes (0 for x) across whose zero plane the body continues, and ``half_turn`` says that the mesh is the
+    half y ≥ 0 of a body that repeats after half a turn about z.
+    """
+
+    points: Array
+    cells: Indices
+    kind: Kind
+    order: int
+    boundaries: Mapping[str, Indices] = field(default_factory=dict)
+    mirrors: tuple[int, ...] = ()
+    half_turn: bool = False
+
+    @property
+    def face_kind(self) -> Kind:
+        return lagrange.FACE_KIND[self.kind]
+
+    def nodes(self, boundary: str) -> Indices:
+        return np.unique(self.boundaries[boundary])
+
+    def on_plane(self, axis: int) -> np.ndarray:
+        """A mask of the nodes on the zero plane of an axis."""
+        return np.abs(self.points[:, axis]) <= 1e-9 * np.abs(self.points).max()
+
+    def outer_faces(self) -> Indices:
+        """All faces that belong to one cell only."""
+        local = lagrange.local_faces(self.kind, self.order)
+        faces = self.cells[:, local].reshape(-1, local.shape[1])
+        keys = np.sort(faces[:, lagrange.corners(self.face_kind, self.order)], axis=1)
+        ranked = np.lexsort(keys.T)
+        twin = (keys[ranked[1:]] == keys[ranked[:-1]]).all(axis=1)
+        return faces[ranked[~(np.r_[twin, False] | np.r_[False, twin])]]
+
+    def with_boundaries(self, masks: Mapping[str, np.ndarray]) -> Self:
+        """Name the outer faces whose nodes all lie in a mask of nodes."""
+        faces = self.outer_faces()
+        named = {name: faces[mask[faces].all(axis=1)] for name, mask in masks.items()}
+        return replace(self, boundaries={**self.boundaries, **named})
+
+    def moved(self, mapping: Callable[[Array], Array]) -> Self:
+        return replace(self, points=mapping(self.points))
+
+    def jacobian_ratios(self) -> Array:
+        """Each cell's smallest Jacobian determinant over its largest, just inside its nodes. Bad below zero."""
+        nodes = lagrange.reference_nodes(self.kind, self.order)
+        at = 0.9 * nodes + 0.1 * nodes.mean(axis=0)
+        slopes = lagrange.shape_gradients(self.kind, self.order, at).reshape(-1, len(nodes))
+        rows = (slopes @ self.points[self.cells]).reshape(len(self.cells), -1, 3, 3)
+        volumes = np.einsum("cqi,cqi->cq", np.cross(rows[:, :, 0], rows[:, :, 1]), rows[:, :, 2])
+        return volumes.min(axis=1) / np.abs(volumes).max(axis=1)
+
+
+def merge_points(points: Array, tolerance: float) -> tuple[Indices, Indices]:
+    """The first of each group of coincident points, and the group of every point."""
+    keys = np.empty(points.shape, dtype=np.int64)
+    for axis, values in enumerate(points.T):
+        # Ranks of gaps rather than rounding, which would part two points astride a rounding step.
+        ranked = np.argsort(values)
+        keys[ranked, axis] = np.r_[0, np.cumsum(np.diff(values[ranked]) > tolerance)]
+    flat = np.ravel_multi_index(tuple(keys.T), tuple(keys.max(axis=0) + 1))
+    _, first, group = np.unique(flat, return_index=True, return_inverse=True)
+    return first, group
+
+
+def hex_blocks(blocks: list[Array], order: int, tolerance: float = 1e-9) -> Mesh:
+    """Join structured blocks of nodes ``(i, j, k, 3)`` where they touch. Each holds ``order``·cells + 1 a side."""
+    cells, start = [], 0
+    for block in blocks:
+        numbers = start + np.arange(block[..., 0].size).reshape(block.shape[:3])
+        start += numbers.size
+        windows = np.lib.stride_tricks.sliding_window_view(numbers, (order + 1,) * 3)
+        cells.append(windows[::order, ::order, ::order].reshape(-1, (order + 1) ** 3))
+    points = np.concatenate([block.reshape(-1, 3) for block in blocks])
+    first, group = merge_points(points, tolerance)
+    mesh = Mesh(points[first], group[np.concatenate(cells)], "hex", order)
+    flipped = mesh.cells.reshape(len(mesh.cells), order + 1, -1)[:, ::-1].reshape(mesh.cells.shape)
+    slopes = lagrange.shape_gradients("hex", order, np.full((1, 3), 0.5))[0]
+    inside_out = np.linalg.det(slopes @ mesh.points[mesh.cells]) < 0
+    return replace(mesh, cells=np.where(inside_out[:, None], flipped, mesh.cells))
+
+
+def subdivide(edges: Array, order: int) -> Array:
+    """The positions of the nodes along a row of hexahedra with the given cell edges."""
+    inner = edges[:-1, None] + np.diff(edges)[:, None] * lagrange.lobatto(order)[:-1]
+    return np.r_[inner.ravel(), edges[-1]]
