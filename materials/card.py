@@ -109,6 +109,60 @@ class NasgroGrowth(Section):
     toughness_mpa_sqrt_m: Positive
 
 
+class SnCurve(Section):
+    """The median Basquin curve σa = A·N^B of plain specimens, at one load ratio."""
+
+    coefficient_mpa: Positive
+    exponent: Annotated[float, Field(lt=0)]
+    ratio: float | None = None
+
+
+class StrainLife(Section):
+    """εa = (σ'f/E)·(2N)^b + ε'f·(2N)^c, by Basquin, Coffin and Manson."""
+
+    strength_coefficient_mpa: Positive
+    strength_exponent: Annotated[float, Field(lt=0)]
+    ductility_coefficient: Positive
+    ductility_exponent: Annotated[float, Field(lt=0)]
+
+
+class Limit(Section):
+    """A measured mean fatigue limit. Tension includes bending."""
+
+    loading: Literal["tension", "torsion"]
+    ratio: float
+    amplitude_mpa: Positive
+
+    @model_validator(mode="after")
+    def _alternates(self) -> Self:
+        if self.ratio == 1:
+            raise ValueError("ratio = 1 is a static load, which has no fatigue limit")
+        return self
+
+
+class DefectScaling(Section):
+    """``limits`` were measured with defects of the reference size, and fall with √area^(1/exponent)."""
+
+    reference_sqrt_area_um: Positive
+    exponent: Positive
+    smallest_sqrt_area_um: NonNegative = 0.0
+
+
+class Scatter(Section):
+    """The standard deviation of ln(fatigue strength), close to its coefficient of variation."""
+
+    strength_log_sd: Annotated[float, Field(ge=0, le=1)]
+
+
+class Defects(Section):
+    """A lognormal population: its median √area, the deviation of ln √area, and its median shape."""
+
+    median_sqrt_area_um: Positive
+    log_sd: NonNegative
+    b_over_a: Annotated[float, Field(gt=0, le=1)] | None = None
+    c_over_a: Positive | None = None
+
+
 class Material(Strict):
     """A material card. A table may be absent until a calculation needs it."""
 
@@ -123,6 +177,12 @@ class Material(Strict):
     threshold: Threshold | None = None
     nasgro_threshold: NasgroThreshold | None = None
     nasgro: NasgroGrowth | None = None
+    sn: SnCurve | None = None
+    strain_life: StrainLife | None = None
+    limits: tuple[Limit, ...] | None = None
+    defect_scaling: DefectScaling | None = None
+    scatter: Scatter | None = None
+    defects: Defects | None = None
 
     def get(self, key: str) -> Any:
         """The table or value at a dotted key such as ``dsg.linear``, or ``None``."""
