@@ -10,6 +10,10 @@ __version__ = "0.1.0"
 
 # Loaded on first use, so that a command imports only what it needs.
 _EXPORTS = {
+    "analysis.assessment": ["Assessment", "assess"],
+    "analysis.load": ["Load"],
+    "meshing.hosts": ["Bar", "HalfSpace", "Plate"],
+    "meshing.shapes.ellipsoid": ["Ellipsoid"],
     "materials.card": ["Material", "load_material"],
 }
 _HOMES = {name: module for module, names in _EXPORTS.items() for name in names}

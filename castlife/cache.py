@@ -25,12 +25,13 @@ def cache_folder() -> Path:
 
 @cache
 def solver_version() -> str:
-    """A hash of the numerical source code, so that no change to it can meet a stale result."""
+    """A hash of the source code, so that no change to it can meet a stale result."""
     digest = hashlib.sha256()
     folders = [Path(package.__path__[0]) for package in (materials, meshing, solver, postproc)]
-    for folder in [*folders, Path(__file__).parent / "analysis"]:
-        for source in sorted(folder.rglob("*.py")):
-            digest.update(source.read_bytes())
+    for source in sorted(
+        {file for folder in [*folders, Path(__file__).parent] for file in folder.rglob("*.py")}
+    ):
+        digest.update(source.read_bytes())
     return digest.hexdigest()[:16]
 
 

@@ -5,7 +5,7 @@ triangles have evenly spaced nodes; hexahedra and quadrilaterals have them at th
 """
 
 from functools import cache
-from itertools import product
+from itertools import permutations, product
 from typing import Literal
 
 import numpy as np
@@ -60,6 +60,21 @@ def local_faces(kind: Kind, order: int) -> Indices:
     return np.array(
         [node_index(kind, order, order * o + steps @ np.array([a, b])) for o, a, b in _FACES[kind]]
     )
+
+
+def linear_cells(kind: Kind, order: int) -> Indices:
+    """The linear cells between the nodes of a tetrahedron or hexahedron, with their corners in VTK's order."""
+    origins = lattice("hex", order - 1)[:, None]
+    if kind == "hex":
+        square = np.array([0 * _X, _X, _X + _Y, _Y])
+        return node_index(kind, order, origins + np.r_[square, square + _Z])
+    # Freudenthal's six tetrahedra to a cube, sheared so that those with x ≥ y ≥ z fill the reference cell.
+    walks = np.array([np.cumsum([0 * _X, *steps], axis=0) for steps in permutations((_X, _Y, _Z))])
+    cells = (origins[:, None] + walks).reshape(-1, 4, 3) @ np.array([_X, _Y - _X, _Z - _Y])
+    cells = cells[(cells >= 0).all(axis=(1, 2))]
+    inside_out = np.linalg.det(cells[:, 1:] - cells[:, :1]) < 0
+    cells[inside_out] = cells[inside_out][:, [0, 2, 1, 3]]
+    return node_index(kind, order, cells)
 
 
 def _polynomials(kind: Kind, order: int, at: Array, along: int | None = None) -> Array:

@@ -15,8 +15,8 @@ class Mesh:
     """``cells`` and the faces in ``boundaries`` list their nodes in the order of ``lagrange.lattice``.
 
     A face's normal points out of the material. A mesh may be part of a symmetric body: ``mirrors`` names the
-    axes (0 for x) across whose zero plane the body continues, and ``half_turn`` says that the mesh is the
-    half y ≥ 0 of a body that repeats after half a turn about z.
+    axes (0 for x) across whose zero plane the body continues, and ``half_turn`` says that the mesh is one
+    half of a body that repeats after half a turn about z.
     """
 
     points: Array
@@ -56,6 +56,28 @@ class Mesh:
     def moved(self, mapping: Callable[[Array], Array]) -> Self:
         return replace(self, points=mapping(self.points))
 
+    def lower_order(self) -> Self:
+        """The same cells with one order less."""
+
+        def resample(cells: Indices, kind: Kind) -> Array:
+            at = lagrange.reference_nodes(kind, self.order - 1)
+            return (lagrange.shape_values(kind, self.order, at) @ self.points[cells]).reshape(-1, 3)
+
+        parts = [
+            resample(self.cells, self.kind),
+            *(resample(f, self.face_kind) for f in self.boundaries.values()),
+        ]
+        first, group = merge_points(np.concatenate(parts), 1e-12 * np.abs(self.points).max())
+        cells, *faces = np.split(group, np.cumsum([len(part) for part in parts[:-1]]))
+        size = len(lagrange.lattice(self.face_kind, self.order - 1))
+        return replace(
+            self,
+            points=parts[0][first],
+            cells=cells.reshape(len(self.cells), -1),
+            order=self.order - 1,
+            boundaries={name: f.reshape(-1, size) for name, f in zip(self.boundaries, faces, strict=True)},
+        )
+
     def jacobian_ratios(self) -> Array:
         """Each cell's smallest Jacobian determinant over its largest, just inside its nodes. Bad below zero."""
         nodes = lagrange.reference_nodes(self.kind, self.order)
@@ -64,6 +86,10 @@ class Mesh:
         rows = (slopes @ self.points[self.cells]).reshape(len(self.cells), -1, 3, 3)
         volumes = np.einsum("cqi,cqi->cq", np.cross(rows[:, :, 0], rows[:, :, 1]), rows[:, :, 2])
         return volumes.min(axis=1) / np.abs(volumes).max(axis=1)
+
+    def is_sound(self) -> bool:
+        """Whether no cell is inverted, at this order or at the one below, which estimates the error."""
+        return bool(self.jacobian_ratios().min() > 0 and self.lower_order().jacobian_ratios().min() > 0)
 
 
 def merge_points(points: Array, tolerance: float) -> tuple[Indices, Indices]:

@@ -52,12 +52,17 @@ def _add_cells(
     for cell in cells:
         kept = np.argsort(ranks[cell])
         kept = kept[ranks[cell][kept] >= 0]
-        matrix = np.empty((len(kept), len(kept)))
+        matrix, rank = np.empty((len(kept), len(kept))), ranks[cell][kept]
         for i in range(len(kept)):
             row = matrices[cell, kept[i]]
             for j in range(i, len(kept)):
                 matrix[i, j] = row[kept[j]]
-        _add(matrix, slot_of[ranks[cell][kept]], own, coupling, rest)
+            # A collapsed cell repeats an unknown, whose diagonal then takes both triangles.
+            for j in range(i + 1, len(kept)):
+                if rank[j] != rank[i]:
+                    break
+                matrix[i, j] *= 2
+        _add(matrix, slot_of[rank], own, coupling, rest)
 
 
 @njit(cache=True, fastmath=True)

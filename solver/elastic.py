@@ -34,10 +34,11 @@ def _symmetry(mesh: Mesh, odd: tuple[int, ...]) -> tuple[np.ndarray, Indices]:
     for axis in mesh.mirrors:
         fixed[mesh.on_plane(axis)] |= (np.arange(3) == axis) != (axis in odd)
     if mesh.half_turn:
-        cut = np.flatnonzero(mesh.on_plane(1))
-        first, group = merge_points(np.abs(mesh.points[cut]), 1e-9 * np.abs(mesh.points).max())
-        leader[cut] = cut[first[group]]
-        fixed[mesh.on_plane(0) & mesh.on_plane(1), :2] = True
+        both = np.r_[mesh.points, mesh.points * HALF_TURN]
+        first, group = merge_points(both, 1e-10 * np.abs(mesh.points).max())
+        partner = first[group[len(leader) :]]
+        fixed[partner == leader, :2] = True
+        leader = np.minimum(leader, partner)
     return fixed, leader
 
 

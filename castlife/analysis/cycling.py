@@ -1,0 +1,38 @@
+"""Cycling a defect until K_Cr is stable."""
+
+from collections.abc import Iterator
+
+from castlife.postproc.concentration import hot_spot
+from castlife.solver.cyclic import Cycle
+
+STABLE_CHANGE = 2e-4
+GIVE_UP_AFTER = 300
+INCREMENTS = {"fast": 1.5, "normal": 1.0, "fine": 0.5}
+
+
+def settle(
+    cycles: Iterator[Cycle], alpha: float, last: int | None = None, progress: bool = False
+) -> tuple[Cycle, tuple[str, ...]]:
+    """Cycle number ``last``, or else the stable cycle, with any warning.
+
+    K_Cr is stable once it has changed by less than 0.02 % in each of two successive cycles, or nothing yields.
+    """
+    from tqdm import tqdm
+
+    calm, previous = 0, 0.0
+    with tqdm(
+        total=last, desc="Cycling", unit=" cycles", leave=False, disable=None if progress else True
+    ) as bar:
+        for cycle in cycles:
+            spot = hot_spot(cycle.stress, alpha)
+            change = abs(spot.crossland - previous) / max(spot.crossland, spot.sqrt_j2a)
+            calm, previous = calm + 1 if change < STABLE_CHANGE else 0, spot.crossland
+            bar.set_postfix_str(f"σCr {spot.crossland:.1f} MPa", refresh=False)
+            bar.update()
+            if cycle.elastic or cycle.number == last or (last is None and calm == 2):
+                return cycle, ()
+            if last is None and cycle.number == GIVE_UP_AFTER:
+                break
+    return cycle, (
+        f"K_Cr is not stable after {cycle.number} cycles: it still changes by {change:.2%} a cycle.",
+    )

@@ -1,0 +1,60 @@
+"""The bodies that hold a defect. x and y lie in the surface, z points into the material, and the load acts along x."""
+
+import math
+from dataclasses import dataclass
+
+
+def check_length(**lengths: float) -> None:
+    for name, value in lengths.items():
+        if not 1e-4 <= value <= 1e4:
+            raise ValueError(
+                f"The {name.replace('_', ' ')} must be a positive length, from 0.0001 to 10000 mm; got {value}."
+            )
+
+
+@dataclass(frozen=True)
+class HalfSpace:
+    """A body so large that only the defect's own surface matters."""
+
+
+@dataclass(frozen=True)
+class Bar:
+    """A round bar along x, loaded by a force. Stresses refer to the gross section."""
+
+    diameter: float
+
+    def __post_init__(self) -> None:
+        check_length(bar_diameter=self.diameter)
+
+
+@dataclass(frozen=True)
+class Plate:
+    """A long plate with the defect in the middle of one face. In ``bending`` the load is that face's stress.
+
+    Without a ``width`` the plate is wide.
+    """
+
+    thickness: float
+    width: float | None = None
+    bending: bool = False
+
+    def __post_init__(self) -> None:
+        check_length(plate_thickness=self.thickness, plate_width=1 if self.width is None else self.width)
+
+
+Host = HalfSpace | Bar | Plate
+
+
+def section(host: Host) -> tuple[float, float, float]:
+    """The width, depth and area of the cross-section."""
+    if isinstance(host, Bar):
+        return host.diameter, host.diameter, math.pi * host.diameter**2 / 4
+    if isinstance(host, Plate):
+        width = host.width or math.inf
+        return width, host.thickness, width * host.thickness
+    return math.inf, math.inf, math.inf
+
+
+def stress_gradient(host: Host) -> float:
+    """g in σ(z) = σ·(1 − g·z), the stress without the defect."""
+    return 2 / host.thickness if isinstance(host, Plate) and host.bending else 0.0

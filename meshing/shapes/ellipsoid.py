@@ -1,0 +1,91 @@
+"""The half ellipsoid: the standard model of a surface defect."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from castlife.meshing import confocal
+from castlife.meshing.hosts import HalfSpace, Host
+from castlife.meshing.lagrange import Array
+from castlife.meshing.mesh import Mesh
+from castlife.meshing.shapes.base import Shape
+
+SLENDEREST, SHALLOWEST, DEEPEST = 0.05, 0.02, 3.0  # B/A and C/A, with A the longer side
+
+
+def check_proportions(length: float, width: float, depth: float) -> None:
+    longer, shorter = max(length, width), min(length, width)
+    b_over_a, c_over_a = round(shorter / longer, 9), round(depth / longer, 9)
+    if b_over_a < SLENDEREST or not SHALLOWEST <= c_over_a <= DEEPEST:
+        raise ValueError(
+            f"The defect's aspect ratio is too extreme: width/length is {b_over_a:.3g} (at least {SLENDEREST}) and "
+            f"depth/length is {c_over_a:.3g} ({SHALLOWEST} to {DEEPEST:g}). Check the units; assess a crack-like "
+            "defect as a crack, with 'castlife grow'."
+        )
+
+
+def ellipsoid_points(axes: Array, lowest: float) -> Array:
+    """Points on an ellipsoid, from the latitude ``lowest`` in degrees to the pole at +z."""
+    latitude, longitude = np.meshgrid(np.radians(np.arange(lowest, 91, 2)), np.radians(np.arange(0, 360, 3)))
+    ring = np.cos(latitude)
+    return axes * np.stack(
+        [ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)], -1
+    ).reshape(-1, 3)
+
+
+def ellipsoid_solid(occ: Any, axes: Array) -> list[tuple[int, int]]:
+    solid = [(3, occ.addSphere(0, 0, 0, axes[0]))]
+    # The poles go to x, where a load along x stresses least, and the seam out of the material.
+    occ.rotate(solid, 0, 0, 0, 0, 1, 0, math.pi / 2)
+    if np.ptp(axes) > 0:
+        occ.dilate(solid, 0, 0, 0, *(axes / axes[0]))
+    return solid
+
+
+def shadow_width(length: float, width: float, angle: float) -> float:
+    """A(φ) = √(A²·cos²φ + B²·sin²φ)."""
+    return math.hypot(length * math.cos(math.radians(angle)), width * math.sin(math.radians(angle)))
+
+
+@dataclass(frozen=True)
+class Ellipsoid(Shape):
+    """A half ellipsoid with full ``length`` and ``width`` on the surface."""
+
+    name = "ellipsoid"
+    smooth = True
+    length: float
+    width: float
+    depth: float
+    angle: float = 0.0
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_proportions(self.length, self.width, self.depth)
+
+    @property
+    def axes(self) -> Array:
+        return np.array([self.width / 2, self.length / 2, self.depth], dtype=float)
+
+    @property
+    def round(self) -> bool:
+        return self.length == self.width
+
+    def outline(self) -> Array:
+        return ellipsoid_points(self.axes, 0)
+
+    def solid(self, occ: Any, rounding: float) -> list[tuple[int, int]]:
+        return ellipsoid_solid(occ, self.axes)
+
+    def area(self, host: Host, direction: float) -> float:
+        """π·A(φ)·C/4, by definition also in a bar, whose curvature would make it a little smaller."""
+        return math.pi * shadow_width(self.length, self.width, self.angle - direction) * self.depth / 4
+
+    def mesh(self, host: Host, accuracy: str, rounding: float) -> Mesh:
+        grading, angle = confocal.GRADINGS[accuracy], 0.0 if self.round else self.angle
+        if isinstance(host, HalfSpace):
+            structured = None if angle else confocal.in_half_space(self.axes, grading)
+        else:
+            structured = confocal.in_section(self.axes, angle, host, grading)
+        return structured or super().mesh(host, accuracy, rounding)

@@ -1,0 +1,43 @@
+"""What plasticity does on a defect's surface in one cycle."""
+
+import numpy as np
+
+from castlife.materials.chaboche import ChabocheLaw
+from castlife.materials.tensor import Array, to_matrix
+from castlife.solver.cyclic import Cycle
+
+_NEGLIGIBLE_FLOW = 0.05  # plastic strain in a cycle, in yield strains
+_NEGLIGIBLE_DRIFT = 0.01  # net change of it over a cycle, in yield strains
+
+
+def behaviour(cycle: Cycle, law: ChabocheLaw) -> str:
+    """``elastic``, ``shakedown``, ``plastic cycling`` or ``ratcheting``, judged at the point that flows most."""
+    first, last = cycle.path[0].skin.state[:, 0], cycle.path[-1].skin.state[:, 0]
+    flow = np.sum([state.skin.dp for state in cycle.path[1:]], axis=0)
+    point = flow.argmax()
+    if not last.any():
+        return "elastic"
+    if flow[point] < _NEGLIGIBLE_FLOW * law.yield_strain:
+        return "shakedown"
+    drift = np.abs(last[point] - first[point]).max()
+    return "ratcheting" if drift > _NEGLIGIBLE_DRIFT * law.yield_strain else "plastic cycling"
+
+
+def hysteresis_loop(cycle: Cycle, law: ChabocheLaw, point: int) -> tuple[Array, Array]:
+    """Normal strain and stress at a point, in the direction where the strain changes most.
+
+    The point's path is replayed in small steps, which shows the curve between the increments.
+    """
+    corners = np.array([state.skin_strain[point] for state in cycle.path])
+    between = max(1, 100 // len(corners))
+    strains = np.linspace(corners[:-1], corners[1:], between, endpoint=False).swapaxes(0, 1).reshape(-1, 6)
+    strains = np.r_[strains, corners[-1:]]
+    state, stresses = cycle.path[0].skin.state[point : point + 1], []
+    for strain in strains:
+        step = law.step_plane_stress(strain[None], state)
+        state = step.state
+        stresses.append(step.stress[0])
+    spans = corners - corners[np.abs(corners - corners[0]).max(axis=1).argmax()]
+    values, vectors = np.linalg.eigh(to_matrix(spans[np.abs(spans).max(axis=1).argmax()]))
+    along = vectors[:, np.abs(values).argmax()]
+    return along @ to_matrix(strains) @ along, along @ to_matrix(stresses) @ along
