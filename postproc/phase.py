@@ -35,20 +35,24 @@ def path_width(cycles: Array) -> Array:
     return width / np.maximum(length, 1e-9)
 
 
-def out_of_phase_warnings(cycles: Array, *, field: bool = True) -> tuple[str, ...]:
-    """A warning if Crossland's criterion is used on a strongly out-of-phase cycle ``(..., steps, 6)``.
-
-    On a ``field``, cycles below a fifth of the largest amplitude are left out.
-    """
-    if np.shape(cycles)[-2] < 3:
+def width_warnings(widths: Array) -> tuple[str, ...]:
+    """The warning for cycles with these path widths, if any is too wide for Crossland's criterion."""
+    if not (count := int(np.sum(widths > STRONGLY_OUT_OF_PHASE))):
         return ()
-    length, width = _length_and_width(cycles)
-    notable = length > max(field * _NOTABLE_SHARE * length.max(initial=0), 1e-9)
-    count = int(np.sum(notable & (width > STRONGLY_OUT_OF_PHASE * length)))
-    if not count:
-        return ()
-    subject = "The stress cycle is" if length.size == 1 else f"{count} of {length.size} stress cycles are"
+    subject = "The stress cycle is" if widths.size == 1 else f"{count} of {widths.size} stress cycles are"
     return (
         f"{subject} strongly out of phase. Crossland's criterion can be 30 % unsafe there: "
         "compare it with Papadopoulos's in 'castlife criteria', or add a margin.",
     )
+
+
+def out_of_phase_warnings(cycles: Array) -> tuple[str, ...]:
+    """A warning if Crossland's criterion is used on a strongly out-of-phase cycle ``(..., steps, 6)``.
+
+    Cycles below a fifth of the largest amplitude are left out.
+    """
+    if np.shape(cycles)[-2] < 3:
+        return ()
+    length, width = _length_and_width(cycles)
+    notable = length > _NOTABLE_SHARE * length.max(initial=0)
+    return width_warnings(notable * width / np.maximum(length, 1e-9))

@@ -1,0 +1,1 @@
+"""Multiaxial fatigue criteria for sampled stress cycles."""
