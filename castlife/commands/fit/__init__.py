@@ -1,11 +1,13 @@
 """``castlife fit``: each module of this package is one of its commands."""
 
 import pkgutil
+from collections.abc import Callable, Mapping, Sequence
 from importlib import import_module
+from typing import Any
 
 import click
 
-from castlife.console import INPUT_FILE, OUTPUT_FILE
+from castlife.console import INPUT_FILE, OUTPUT_FILE, finish, json_option
 
 data_argument = click.argument("data", type=INPUT_FILE)
 card_option = click.option(
@@ -39,6 +41,47 @@ column_option = click.option(
     metavar="ROLE=HEADER",
     help="Name a column that is not recognised, such as cycles=Durée.",
 )
+runout_option = click.option(
+    "--runout", type=float, metavar="CYCLES", help="Tests that reach this life are run-outs."
+)
+modulus_option = click.option(
+    "--modulus", type=float, metavar="MPa", help="Young's modulus.  [default: that of the --out card]"
+)
+
+
+def fit_options(function: Callable[..., None]) -> Callable[..., None]:
+    """The argument and options that every fit of a laboratory's table has."""
+    for option in (json_option, column_option, plot_option, card_option, confidence_option, data_argument):
+        function = option(function)
+    return function
+
+
+def run_fit(
+    function: Callable[..., Any],
+    options: dict[str, Any],
+    from_card: Mapping[str, Sequence[str]] | None = None,
+) -> None:
+    """Fit, write and print. An option in ``from_card`` defaults to the first of its keys in the card."""
+    from castlife.cards import existing_card
+    from castlife.files import check_output
+
+    out, plot, as_json = (options.pop(name) for name in ("out", "plot", "as_json"))
+    card = existing_card(out)
+    if plot:
+        check_output(plot, [options["data"], out])
+    for name, keys in (from_card or {}).items():
+        if options[name] is None:
+            options[name] = next((card.get(key) for key in keys if card.get(key) is not None), None)
+    fit = function(**options)
+    result, summary = fit.as_dict(), fit.summary
+    if out:
+        result["written"] = fit.card_values(out)
+    if plot:
+        fit.plot(plot)
+    if out:
+        result["warnings"] += fit.write_card(out)
+        summary += f"\nWrote {', '.join(f'[{name}]' for name in result['written'])} to {out}."
+    finish(result, summary, as_json=as_json)
 
 
 class _Fits(click.Group):

@@ -1,0 +1,1 @@
+"""From a laboratory's table to fitted parameters, their plot and their place in a card."""

@@ -1,0 +1,140 @@
+"""The same six tests, written as different laboratories would."""
+
+import numpy as np
+import pytest
+
+from castlife.fits.sn import fit_sn
+from castlife.history import read_spectrum
+
+TESTS = [(300, 41_300), (280, 152_000), (260, 318_000), (240, 1_870_000), (240, 10**7), (220, 10**7)]
+
+
+def table(tmp_path, header, row, order=range(6)):
+    lines = [row(s, n, n == 10**7, i + 1) for i in order for s, n in [TESTS[i]]]
+    (path := tmp_path / "tests.csv").write_text("\n".join(filter(None, [header, *lines])), encoding="utf-8")
+    return path
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("stress,cycles", lambda s, n, out, i: f"{s},{n}"),
+        ("", lambda s, n, out, i: f"{n} {s}"),
+        ("", lambda s, n, out, i: f"{i},{s},{n},{'RO' if out else 'F'}"),
+        ("N,S", lambda s, n, out, i: f"{n},{s}"),
+        ("Durée,Niveau", lambda s, n, out, i: f"{n},{s}"),
+        ("cycles_to_failure,stress_amplitude_mpa,runout", lambda s, n, out, i: f"{n},{s},{int(out)}"),
+        ("Sa,Nf,Failed", lambda s, n, out, i: f"{s},{n},{not out}"),
+        ("Sa,Nf,Run-out?", lambda s, n, out, i: f"{s},{n},{'x' * out}"),
+        ("Sa,Nf,Broken", lambda s, n, out, i: f"{s},{n},{'no' if out else 'yes'}"),
+        ("Sa,Nf,censored", lambda s, n, out, i: f"{s},{n},{'T' if out else 'F'}"),
+        ("Sa,Nf,status", lambda s, n, out, i: f"{s},{n},{int(not out)}"),
+        ("Sa,Nf,result", lambda s, n, out, i: f"{s},{n},{'o' if out else 'x'}"),
+        ("Sa,Nf,Event", lambda s, n, out, i: f"{s},{n},{'no failure' if out else 'Fracture at pore'}"),
+        ("Sa,Nf,Remarks", lambda s, n, out, i: f"{s},{n},{'not broken' if out else 'pore' * (i == 2)}"),
+        ("Sa,Nf,Comment", lambda s, n, out, i: f"{s},{n},{'' if out else 'failure'}"),
+        ("Sa,Nf", lambda s, n, out, i: f"{s},{'>1e7' if out else n}"),
+        ("Sa,Nf", lambda s, n, out, i: f"{s},{'> 10^7' if out else n}"),
+        ("Sa,Nf", lambda s, n, out, i: f"{s},{'1×10⁷ (run-out)' if out else n}"),
+        ("Sa,Nf", lambda s, n, out, i: f"{s},{n}{'+' * out}"),
+        ("Sa,Nf", lambda s, n, out, i: f'{s},"{n:,}"'),
+        ("Sa,log10(N)", lambda s, n, out, i: f"{s},{np.log10(n)}"),
+        ("Sa,Life [10^6 cycles]", lambda s, n, out, i: f"{s},{n / 1e6:.5f}"),
+        ("Sa,Reversals", lambda s, n, out, i: f"{s},{2 * n}"),
+        ("Δσ [MPa],Freq. [Hz],Cycle number", lambda s, n, out, i: f"{2 * s},120,{n}"),
+        ("σmax[MPa],R [-],Nf [cycles]", lambda s, n, out, i: f"{4 * s},0.5,{n}"),
+        ("Smax,Smin,N", lambda s, n, out, i: f"{s + 50 * s / 100},{50 * s / 100 - s},{n}"),
+        ("Fa [N],σmax [MPa],σa [MPa],Nf", lambda s, n, out, i: f"{50 * s},{s},{s},{n}"),
+        ("Amplitude (ksi),Life", lambda s, n, out, i: f"{s / 6.894757293168},{n}"),
+        ("StressAmplitude,NumberOfCycles", lambda s, n, out, i: f"{s},{n}"),
+        ("Sample,Cycles,Load level,Diameter", lambda s, n, out, i: f"S{i},{n},{s},8"),
+        (
+            "Probe;Spannungsamplitude in N/mm²;Schwingspielzahl;Bemerkung",
+            lambda s, n, out, i: f"P{i};{s},0;{n};{'Durchläufer' if out else 'Bruch'}",
+        ),
+    ],
+)
+def test_spellings(tmp_path, header, row):
+    clean = fit_sn(
+        table(
+            tmp_path,
+            "amplitude,cycles,outcome",
+            lambda s, n, out, i: f"{s},{n},{'run-out' if out else 'failure'}",
+        )
+    )
+    fit = fit_sn(table(tmp_path, header, row))
+    assert not clean.warnings and (fit["failures"], fit["runouts"]) == (4, 2)
+    assert fit["strength"] == pytest.approx(clean["strength"], rel=1e-6)
+
+
+def test_assumptions_are_stated_and_can_be_overruled(tmp_path):
+    path = table(tmp_path, "stress,cycles", lambda s, n, out, i: f"{s},{n}", [5, 0, 3, 1, 4, 2])
+    assumed, told = fit_sn(path), fit_sn(path, columns={"range": "stress"}, runout=1e7)
+    assert (
+        "as the amplitude" in assumed.warnings[0] and "2 tests that reached 10,000,000" in assumed.warnings[1]
+    )
+    assert not told.warnings and told["strength"] == pytest.approx(assumed["strength"] / 2)
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "message"),
+    [
+        (
+            "Sa,N,result",
+            lambda s, n, out, i: f"{s},{n},{'invalid' if i == 2 else 'failed'}",
+            "line 3: 'invalid'",
+        ),
+        ("Sa,N,R", lambda s, n, out, i: f"{s},{n},{-1 if i < 4 else 0.1}", "Choose one with --ratio"),
+        ("Sa,N", lambda s, n, out, i: f"{s},{n * (i != 3)}", "line 4: 'N' must be positive"),
+        ("Sa,N,result", lambda s, n, out, i: f"{s},{n},run-out", "All 6 tests are run-outs"),
+        ("Sa,N", lambda s, n, out, i: f"{s},1e7", "All 6 tests are run-outs"),
+        ("Sa,N", lambda s, n, out, i: f"250,{n}", "single level"),
+        ("Sa,N", lambda s, n, out, i: f"{s},{n}" if i < 3 else "", "Too few points"),
+        ("Sa,N", lambda s, n, out, i: f"{600 - s},{n}", "Life does not fall"),
+        ("Sa,colour", lambda s, n, out, i: f"{s},red", "no column for the cycles"),
+    ],
+)
+def test_refusals(tmp_path, header, row, message):
+    with pytest.raises(ValueError, match=message):
+        fit_sn(table(tmp_path, header, row))
+
+
+@pytest.mark.parametrize(
+    ("name", "counts"),
+    [
+        ("fatigue-data-fractures.csv", (22, 8, 6)),
+        ("fatigue-data-plain.csv", (22, 8, 6)),
+        ("Test_dat.xlsx", (360, 92, 21)),
+    ],
+)
+def test_real_files(cli_json, samples, name, counts):
+    fit = cli_json("fit", "sn", samples / "fatigue" / name)
+    assert (fit["failures"], fit["runouts"], fit["levels"]) == counts and -0.06 < fit[
+        "basquin_exponent"
+    ] < -0.04
+
+
+def test_a_real_history(samples):
+    spectrum, _ = read_spectrum(samples / "fatigue" / "history_variable_amplitude.dat")
+    assert spectrum.counts.sum() == 123 + 7 / 2
+    assert spectrum.duty(3) == pytest.approx(7.289501, abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "4\n0\n3\n1\n4",
+        "time [s];Force [kN]\n0;4\n0,1;0\n0,2;3\n0,3;1\n0,4;4",
+        "0 4\n1 0\n2 3\n3 1\n4 4",
+        "Max,Min,Count\n4,0,1\n3,1,1",
+        "mean,range,cycles\n2,4,1\n2,2,1",
+    ],
+)
+def test_histories_and_counted_spectra(tmp_path, text):
+    (path := tmp_path / "load.csv").write_text(text)
+    spectrum, _ = read_spectrum(path, 10)
+    assert [spectrum.low.tolist(), spectrum.high.tolist(), spectrum.counts.tolist()] == [
+        [0, 1],
+        [4, 3],
+        [10, 10],
+    ]
