@@ -53,7 +53,7 @@ def threshold_range(crack_mm: ArrayLike, ratio: ArrayLike, threshold: NasgroThre
 
 
 def bjorkblad_range(k_max: ArrayLike, ratio: ArrayLike, closure: Closure) -> Array:
-    """The range at R = 0 that grows a crack in nodular iron as fast as the given cycle (Björkblad, eqs. 18–20).
+    """The range at R = 0 that grows a crack in nodular iron as fast as this cycle (Björkblad, eqs. 18–20).
 
     ``full-range``: U·ΔK with U = 0.48·R² + 0.77·R + 1. ``positive-range``: U·Kmax with
     U = 0.3·R² − 0.12·R + 1 for R < 0, and U·ΔK with U = 1.13·R + 1 above. ``none``: ΔK.

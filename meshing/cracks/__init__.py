@@ -1,0 +1,1 @@
+"""Meshes of cracked bodies: a section of rings about the tip, swept along the front."""
