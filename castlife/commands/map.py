@@ -1,0 +1,107 @@
+import math
+from pathlib import Path
+from typing import Any
+
+import click
+
+from castlife.console import (
+    INPUT_FILE,
+    OUTPUT_FILE,
+    finish,
+    json_option,
+    material_option,
+    no_cache_option,
+    report_option,
+)
+from castlife.readers.options import READER_KEYWORDS, result_options
+
+
+def _summary(found: dict[str, Any], classes: str) -> str:
+    size = found["min_allowable_sqrt_area_um"]
+    where = f"node {found['critical_node']}, cycle {found['governing_cycle']}"
+    if math.isinf(size):
+        lines = [f"Any defect size is allowed everywhere. Most stressed: {where}."]
+    else:
+        lines = [
+            f"Least allowable defect: √area {size:.0f} µm ({found['allowable_length_mm']:.2f} mm long, "
+            f"{found['allowable_depth_mm']:.2f} mm deep) at {where}."
+        ]
+    lines.append(f"Share of the surface by the largest class allowed ({classes}):")
+    lines += [f"  {row['class']:<10}{row['surface_percent']:6.1f} %" for row in found["classes"]]
+    return "\n".join(lines)
+
+
+@click.command()
+@result_options
+@click.option(
+    "--cycle",
+    "cycles",
+    multiple=True,
+    metavar="MAX:MIN",
+    help="Two steps, or sums: 1:2, 1.5*2+3:0. Repeatable.",
+)
+@click.option("--step", metavar="K", help="The step at the load's maximum, for --ratio or --history.")
+@click.option("--ratio", type=float, help="Minimum over maximum load.")
+@click.option("--residual", metavar="K", help="A step that acts throughout, such as residual stress.")
+@click.option("--history", type=INPUT_FILE, help="Factors on --step over time, or a table of counted cycles.")
+@click.option("--repeats", default=1.0, help="How often the history must be borne.")
+@click.option(
+    "--miner",
+    type=click.Choice(["elementary", "haibach", "original"], case_sensitive=False),
+    default="elementary",
+    help="Damage below the fatigue limit.",
+)
+@click.option("--damage-sum", default=1.0, help="The allowed damage.")
+@material_option
+@click.option(
+    "--method",
+    type=click.Choice(["dsg", "murakami", "lefm", "lefm-effective"], case_sensitive=False),
+    default="dsg",
+    help="The criterion.",
+)
+@click.option("--k-cr", type=float, help="One K_Cr for every node, in place of that of its own stress state.")
+@click.option("--b-over-a", default=1.0, help="The defect's width over its length.")
+@click.option("--c-over-a", default=0.5, help="The defect's depth over its length.")
+@click.option("--life", default=1e6, help="The design life in cycles.")
+@click.option("--safety-factor", default="1", metavar="NUMBER|groza-2018", help="On the stress.")
+@click.option("--survival", type=float, help="The required survival probability, such as 0.99.")
+@click.option(
+    "--strength-scatter", type=float, help="Standard deviation of ln(strength); default: the card's."
+)
+@click.option("--load-scatter", default=0.0, help="Standard deviation of ln(load).")
+@click.option("--classes", default="ss-11-40-60", metavar="NAME|TABLE", help="The size classes.")
+@click.option(
+    "--out", type=OUTPUT_FILE, metavar="MAP.vtu", help="Write the map; .csv or .xlsx gives a table."
+)
+@report_option
+@no_cache_option
+@json_option
+def command(
+    results: tuple[Path, ...],
+    out: Path | None,
+    report: Path | None,
+    no_cache: bool,
+    as_json: bool,
+    **options: Any,
+) -> None:
+    """Map the allowable defect size over a component, from its FE results."""
+    from castlife.component.map_file import check_map_output, write_map
+    from castlife.component.mapping import map_defects
+    from castlife.readers.load import read_result
+    from castlife.reports.page import check_report_output
+
+    inputs = [*results, *(options[name] for name in ("mesh", "history", "material", "classes"))]
+    if out:
+        check_map_output(out, inputs)
+    if report:
+        check_report_output(report, inputs)
+    reading = {name: options.pop(name) for name in READER_KEYWORDS}
+    found = map_defects(read_result(results, **reading), **options)
+    if out:
+        write_map(found, out, inputs)
+    if report:
+        from castlife.reports.component import write_map_report
+
+        write_map_report(found, report, inputs)
+    summary = found.as_dict()
+    finish(summary, _summary(summary, found.classes.source), as_json=as_json)

@@ -1,0 +1,44 @@
+"""The Kitagawa diagram of one multiaxial stress cycle: the Crossland stress that each defect size can bear."""
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from castlife.materials.tensor import Array
+from castlife.plots import new_plot
+from castlife.postproc.component.rule import Rule
+from castlife.postproc.crossland import crossland_stress
+from castlife.postproc.dsg import DsgCriterion
+
+_SIZES_UM = np.geomspace(30, 30_000, 200)
+
+
+def _diagram(limits: Array, label: str, far: float, sqrt_area_um: float) -> Figure:
+    figure, axes = new_plot("Defect size √area (µm)", "Crossland stress without the defect (MPa)")
+    axes.semilogx(_SIZES_UM, limits, color="#1e3a5f", label=label)
+    axes.axhline(far, color="#c8102e", linestyle="--", label="acting stress")
+    if 0 < sqrt_area_um < np.inf:
+        axes.plot(sqrt_area_um, far, "o", color="#c8102e", label=f"√area = {sqrt_area_um:.0f} µm")
+    axes.set_ylim(0, 1.15 * max(limits.max(), far))
+    axes.legend(loc="lower left")
+    return figure
+
+
+def dsg_diagram(
+    criterion: DsgCriterion, far: float, k_cr: float, sqrt_area_um: float, factor: float = 1.0
+) -> Figure:
+    """At a constant K_Cr, with the strength divided by ``factor``."""
+    limits = 1 / (factor * criterion.utilisation(1.0, k_cr, _SIZES_UM))
+    return _diagram(limits, f"DSG limit at K_Cr = {k_cr:.2f}", far, sqrt_area_um)
+
+
+def rule_diagram(
+    rule: Rule, cycle: Array, k_cr: float | None, sqrt_area_um: float, method: str = "linear"
+) -> Figure | None:
+    """For an unfactored cycle ``(2, 6)``. A spectrum has none, nor a cycle whose Crossland stress is not positive."""
+    far, factor = float(crossland_stress(cycle, rule.alpha)), float(rule.factor(cycle))
+    if rule.counts or not far > 1e-6:
+        return None
+    if k_cr is not None:
+        return dsg_diagram(DsgCriterion.of(rule.material, method), far, k_cr, sqrt_area_um, factor)
+    limits = far / rule.utilisation(factor * cycle, np.zeros(()), _SIZES_UM)
+    return _diagram(limits, f"limit by {rule.method}", far, sqrt_area_um)

@@ -1,0 +1,84 @@
+"""The largest Crossland stress on the wall of a buried pore, by Eshelby's solution, for cycles ``(m, 2, 6)``."""
+
+from functools import lru_cache
+from itertools import permutations
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from castlife.materials.tensor import IDENTITY, Array, hydrostatic, rotate, to_matrix
+from castlife.postproc.concentration import UnitResponse, peak_crossland
+from castlife.postproc.eshelby import eshelby_response
+
+_CONTRACTION = np.array([1.0, 1.0, 1.0, 2.0, 2.0, 2.0])
+_NEGLIGIBLE = 1e-4
+
+
+def principal_values(tensor: Array) -> Array:
+    """As ``tensor.principal`` but unsorted, by Cardano's formula: ten times faster, and good to 10⁻⁸."""
+    mean = hydrostatic(tensor)
+    deviator = tensor - mean[:, None] * IDENTITY
+    radius = np.sqrt(deviator**2 @ _CONTRACTION / 6)
+    xx, yy, zz, xy, yz, xz = deviator.T
+    determinant = xx * (yy * zz - yz * yz) - xy * (xy * zz - yz * xz) + xz * (xy * yz - yy * xz)
+    angle = np.arccos(np.clip(determinant / np.maximum(2 * radius * radius * radius, 1e-300), -1, 1)) / 3
+    first, second = 2 * radius * np.cos(angle), 2 * radius * np.cos(angle + 2 * np.pi / 3)
+    return np.column_stack([first + mean, second + mean, mean - first - second])
+
+
+def principal_axes(tensor: Array) -> Array:
+    """Rows of unit vectors ``(m, 3, 3)``, by ascending principal value."""
+    return np.linalg.eigh(to_matrix(tensor))[1].swapaxes(-1, -2)
+
+
+@lru_cache(maxsize=4)
+def _sphere(poisson: float) -> tuple[UnitResponse, UnitResponse]:
+    """The whole wall, and the ends of the three axes under the three principal stresses."""
+    wall = eshelby_response((1, 1, 1), poisson)
+    ends = wall.points.max(axis=1) > 1 - 1e-12
+    return wall, UnitResponse(wall.points[ends], wall.stress[ends, :3])
+
+
+def sphere_peak(cycles: Array, poisson: float, alpha: float, harmless: float = -np.inf) -> Array:
+    """On a spherical pore. Where the peak is below ``harmless``, an upper bound may stand for it.
+
+    A proportional cycle peaks on a principal axis. Any other is a proportional one plus a constant stress, which
+    adds at most its own largest hydrostatic stress on the wall. Only where that bound matters is the wall searched.
+    """
+    wall, ends = _sphere(poisson)
+    span, mean = cycles[:, 0] - cycles[:, 1], (cycles[:, 0] + cycles[:, 1]) / 2
+    share = (span * mean) @ _CONTRACTION / np.maximum(span**2 @ _CONTRACTION, 1e-300)
+    proportional = (share[:, None] + [0.5, -0.5])[:, :, None] * principal_values(span)[:, None]
+    constant = alpha * (hydrostatic(ends.stress) @ principal_values(mean - share[:, None] * span).T).max(
+        axis=0
+    )
+    peaks = peak_crossland(ends, proportional, alpha) + constant
+    rows = np.flatnonzero((peaks > harmless) & (np.abs(constant) > _NEGLIGIBLE * np.abs(peaks)))
+    # In the axes of the stress range, so that the model's own axes do not matter.
+    peaks[rows] = peak_crossland(wall, rotate(cycles[rows], principal_axes(span[rows])[:, None]), alpha)
+    return peaks
+
+
+def ellipsoid_peak(
+    cycles: Array, semi_axes: tuple[float, float, float], poisson: float, alpha: float
+) -> Array:
+    """On an ellipsoidal pore in its worst orientation: a pattern search over rotations, for a few cycles."""
+    if max(semi_axes) < 1.0001 * min(semi_axes):
+        return sphere_peak(cycles, poisson, alpha)
+    wall = eshelby_response(semi_axes, poisson)
+
+    def best(trials: Array, keep: int) -> tuple[Array, Array]:
+        peaks = peak_crossland(wall, trials.reshape(-1, 2, 6), alpha).reshape(trials.shape[:-2])
+        ranks = np.argsort(-peaks, axis=-1)[..., :keep]
+        return np.take_along_axis(trials, ranks[..., None, None], axis=-3), peaks.max(axis=-1)
+
+    # The peak is near the principal axes of the tensor that Crossland's stress is linear in under tension.
+    span, weight = cycles[:, 0] - cycles[:, 1], 2 * alpha / np.sqrt(3)
+    axes = principal_axes(np.stack([span + weight * cycles[:, 0], weight * cycles[:, 1] - span], axis=1))
+    starts = axes[:, :, list(permutations(range(3)))].reshape(len(cycles), -1, 1, 3, 3)
+    turned, peaks = best(rotate(cycles[:, None], starts), 4)
+    for degrees in (40, 20, 20, 10, 10, 5, 2.5):
+        turns = Rotation.from_rotvec(np.radians(degrees) * np.vstack([np.zeros(3), np.eye(3), -np.eye(3)]))
+        turned, peaks = best(rotate(turned[:, :, None], turns.as_matrix()[:, None]), 1)
+        turned = turned[:, :, 0]
+    return peaks.max(axis=1)
