@@ -89,6 +89,16 @@ def section_warnings(crack: Crack, life: Life, tension: float, material: Materia
     return []
 
 
+def _method(crack: Crack, method: str | None) -> str:
+    if method not in (None, *METHODS):
+        raise ValueError(f"No method '{method}'. Choose from {', '.join(METHODS)}.")
+    return method or ("solve" if outside_handbook(crack) else "handbook")
+
+
+def grows_in_3d(crack: Crack, method: str | None) -> bool:
+    return isinstance(crack, PennyCrack) and _method(crack, method) == "solve"
+
+
 def grow(
     crack: Crack,
     stress: float = 0.0,
@@ -119,12 +129,8 @@ def grow(
     (cycles, warnings), rule = _cycles(ratio, spectrum), _law(law, card)
     check_finite(residual_stress=residual)
     _check_final(crack.sizes[0], final)
-    method = method or ("solve" if outside_handbook(crack) else "handbook")
-    if method not in METHODS:
-        raise ValueError(f"No method '{method}'. Choose from {', '.join(METHODS)}.")
-    if residual and (
-        isinstance(crack, CompactTension) or (isinstance(crack, PennyCrack) and method == "solve")
-    ):
+    method = _method(crack, method)
+    if residual and (isinstance(crack, CompactTension) or grows_in_3d(crack, method)):
         raise ValueError(
             "A residual stress is not available for a specimen, or for growth in three dimensions."
         )

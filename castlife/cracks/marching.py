@@ -45,7 +45,7 @@ def _guide(crack: PlaneCrack, load: CrackLoad, sizes: Array) -> Array:
         radius = sizes + crack.cavity_radius
         plain, beyond = handbook.penny(radius, load.tension), sizes / radius
     else:
-        depth, (width, thickness, _) = sizes[:, :1], section(crack.host)
+        depth, thickness = sizes[:, :1], section(crack.host)[1]
         if isinstance(crack.host, Bar):
             plain = handbook.newman_raju(depth, sizes[:, 1:], math.inf, math.inf, TIP_ANGLES)
             plain *= handbook.round_bar(depth, thickness, load.tension, load.bending) / handbook.penny(depth)

@@ -29,19 +29,24 @@ def _quarter(cells: Cells, plan: plans.Plan, fineness: Resolution) -> CrackedMes
     return join(cells, ahead_of(plan), fineness, mirrors=(0,), both_sides=False, free_ends=[0])
 
 
+def _core_corner(c: float, a: float, half_width: float, thickness: float, core: float) -> complex:
+    """Where the rings end and plain layers take over: about ``core`` beyond the crack."""
+    pairs = ((c, half_width), (a, thickness))
+    return complex(*(end if end < size + 2 * core else size + core for size, end in pairs))
+
+
 def plate_mesh(
     c: float, a: float, thickness: float, width: float, cavity: Axes | None, fineness: Resolution
 ) -> CrackedMesh:
     """A quarter of a long plate. Its ``thickness`` and full ``width`` may be infinite."""
-    reach, angles = _reach(c, a, cavity), plans.front_angles(c, a, 0.0, True, fineness)
+    reach, angles = _reach(c, a, cavity), plans.front_angles(c, a, 0.0, fineness)
     if min(thickness, width / 2) >= reach:
         plan = plans.open_plan(c, a, angles, reach)
         return _quarter(swept_section(plan, cavity, reach, fineness), plan, fineness)
     # In a thin plate the crack's field dies away in two dimensions, which is slower.
     half_width, thickness = min(width / 2, 2 * reach), min(thickness, 2 * reach)
     core = min(half_width, thickness)
-    x, z = (end if end < size + 2 * core else size + core for size, end in ((c, half_width), (a, thickness)))
-    plan = plans.box_plan(c, a, angles, complex(x, z), fineness.order)
+    plan = plans.box_plan(c, a, angles, _core_corner(c, a, half_width, thickness, core), fineness.order)
     cells = swept_section(plan, cavity, core, fineness)
     cells = extrude(extrude(cells, 0, half_width, core, fineness), 2, thickness, core, fineness)
     height = float(cells.points[..., 1].max())
@@ -52,7 +57,7 @@ def plate_mesh(
 def bar_mesh(c: float, a: float, diameter: float, cavity: Axes | None, fineness: Resolution) -> CrackedMesh:
     """A quarter of a long round bar along y. The front is the part of the ellipse that lies inside it."""
     reach = _reach(c, a, cavity)
-    angles = plans.front_angles(c, a, float(plans.bar_exit_angle(c, a, diameter)), True, fineness)
+    angles = plans.front_angles(c, a, float(plans.bar_exit_angle(c, a, diameter)), fineness)
     plan = plans.bar_plan(c, a, angles, diameter, 3 * reach)
     cells = swept_section(plan, cavity, min(diameter, reach), fineness)
     if diameter < 3 * reach:
@@ -62,19 +67,29 @@ def bar_mesh(c: float, a: float, diameter: float, cavity: Axes | None, fineness:
 
 
 def ring_mesh(radius: float, cavity_radius: float, fineness: Resolution) -> CrackedMesh:
-    """An eighth of an infinite body with a spherical cavity and a crack around its equator, out to ``radius``."""
+    """An eighth of an infinite body with a spherical cavity, and a crack round it out to ``radius``."""
     angles = subdivide(np.linspace(0, np.pi / 2, 1 + math.ceil(6 / fineness.order)), fineness.order)
     plan = plans.open_plan(radius, radius, angles, REACH * radius)
     cells = swept_section(plan, (cavity_radius,) * 3, REACH * radius, fineness)
     return join(cells, ahead_of(plan), fineness, mirrors=(0, 2), both_sides=False, free_ends=[])
 
 
-def submodel_mesh(c: float, a: float, cavity: Axes | None, reach: float, fineness: Resolution) -> CrackedMesh:
-    """A whole surface crack in half a drum that ends ``reach`` beyond it. The boundary ``cut`` is the drum."""
-    quarter = plans.front_angles(c, a, 0.0, True, fineness)
-    plan = plans.open_plan(c, a, np.r_[quarter, np.pi - quarter[-2::-1]], reach)
-    cells = swept_section(plan, cavity, reach, fineness)
+def submodel_mesh(
+    c: float, a: float, cavity: Axes | None, box: Axes, free_back: bool, fineness: Resolution
+) -> CrackedMesh:
+    """A whole surface crack in a ``box`` of half width, half length and depth.
+
+    The boundary ``cut`` is the box's sides and ends, and its back unless that is free.
+    """
+    angles, core = plans.front_angles(c, a, 0.0, fineness), min(box)
+    plan = plans.box_plan(c, a, angles, _core_corner(c, a, box[0], box[2], core), fineness.order).mirrored()
+    cells = swept_section(plan, cavity, core, fineness)
+    for _ in range(2):
+        cells = extrude(cells, 0, box[0], core, fineness)
+        cells = replace(cells, points=cells.points * [-1, 1, 1])
+    cells = extrude(extrude(cells, 2, box[2], core, fineness), 1, box[1], core, fineness)
     cracked = join(cells, ahead_of(plan), fineness, (), True, [0, len(plan.front) - 1])
-    x, y, z = cracked.mesh.points.T
-    cut = (np.hypot(x / (c + reach), z / (a + reach)) > 1 - 1e-9) | (np.abs(y) > np.abs(y).max() * (1 - 1e-9))
+    distances = np.abs(cracked.mesh.points)
+    on_side = distances > distances.max(axis=0) * (1 - 1e-9)
+    cut = on_side[:, : 2 if free_back else 3].any(axis=1)
     return replace(cracked, mesh=cracked.mesh.with_boundaries({"cut": cut}))

@@ -35,19 +35,23 @@ class Plan:
         direction = np.where(distance < 0, self.behind, self.beyond)
         return self.front + distance * np.sinc(turn / np.pi) * direction * np.exp(1j * turn)
 
+    def mirrored(self) -> "Plan":
+        """With its mirror image across x = 0, on which the last ray lies. The rays must be straight."""
+        images = (-v.conj() if np.iscomplexobj(v) else v for v in vars(self).values())
+        return Plan(*(np.r_[v, image[-2::-1]] for v, image in zip(vars(self).values(), images, strict=True)))
+
     def squareness(self, direction: Points) -> Array:
         """The cosine between a direction and the front's normal."""
         return (direction / self.normal).real
 
 
-def front_angles(c: float, a: float, start: float, surface: bool, fineness: Resolution) -> Array:
-    """The parametric angles of the nodes from ``start`` to 90°, closer at sharp bends and at a free surface."""
+def front_angles(c: float, a: float, start: float, fineness: Resolution) -> Array:
+    """The nodes' parametric angles from ``start`` to 90°, closer at sharp bends and at the surface."""
     angle = start + (np.pi / 2 - start) * np.linspace(0, 1, 400) ** 2
     bend = np.arctan2(c * np.sin(angle), a * np.cos(angle))
     cells = 0.7 * angle + 0.5 * bend
     cells += 0.35 * np.abs(np.log(np.hypot(c * np.sin(angle), a * np.cos(angle)) / a))
-    if surface:
-        cells += 0.3 * np.log1p((angle - start) / 0.03)
+    cells += 0.3 * np.log1p((angle - start) / 0.03)
     count = max(3, int(np.ceil(fineness.along * (cells[-1] - cells[0]))))
     return subdivide(np.interp(np.linspace(cells[0], cells[-1], count + 1), cells, angle), fineness.order)
 
@@ -88,7 +92,7 @@ def bar_exit_angle(c: Array | float, a: Array | float, diameter: float) -> Array
 
 
 def bar_plan(c: float, a: float, angles: Array, diameter: float, reach: float) -> Plan:
-    """The rays are arcs from the crack's centre to the opposite point of the bar; the first is its surface."""
+    """The rays are arcs from the crack's centre to the far side of the bar. The first is its surface."""
     front, normal, scale = _ellipse(c, a, angles)
     opening = np.pi / 2 - np.angle(front / (1 - front / (1j * diameter)))  # from the z axis, at the centre
     turn = opening - (np.pi / 2 - np.angle(front))

@@ -1,0 +1,103 @@
+import sys
+from typing import Any
+
+import click
+
+from castlife import console
+from castlife.console import INPUT_FILE, OUTPUT_FILE
+from castlife.cracks.options import crack_from, crack_options, paris_from, paris_option, refuse, shape_options
+
+_LOADS = ("stress", "bending", "force", "residual")
+
+
+def _summary(growth: Any) -> str:
+    from castlife.cracks.result import STOPS
+
+    if growth.cycles is None:
+        lines = ["The crack does not grow." if growth.stop_reason == "no-growth" else "The crack arrests."]
+    else:
+        lines = [f"The crack grows for {growth.cycles:,.0f} cycles."]
+    lines.append(f"Size: from {growth.initial_crack_mm:.4g} to {growth.final_crack_mm:.4g} mm")
+    if growth.final_half_length_mm is not None:
+        lines.append(f"Final half length: {growth.final_half_length_mm:.4g} mm")
+    if growth.passes is not None:
+        lines.append(f"Passes of the spectrum: {growth.passes:,.1f}")
+    source = {
+        "table": "the table",
+        "handbook": "a closed form",
+        "solve": f"{growth.solves} finite-element solves",
+    }
+    return "\n".join(
+        [*lines, f"Stops because: {STOPS[growth.stop_reason]}", f"K from: {source[growth.method]}"]
+    )
+
+
+@click.command()
+@click.option("--sif-table", type=INPUT_FILE, metavar="FILE.csv", help="Kmin and Kmax against crack size.")
+@click.option("--initial", type=float, help="The initial crack size.")
+@click.option("--scale", type=float, help="Multiply the table's Kmax, and leave its Kmin.")
+@crack_options
+@click.option("--ratio", type=float, help="Minimum over maximum load. The given load is the maximum.")
+@click.option("--spectrum", type=INPUT_FILE, metavar="FILE.csv", help="Blocks or a history of load factors.")
+@click.option("--residual", type=float, default=0.0, show_default=False, help="A uniform static stress.")
+@click.option("--final", type=float, help="Stop at this crack size.")
+@click.option(
+    "--method", type=click.Choice(["handbook", "solve"]), help="By default a closed form, if there is one."
+)
+@click.option("--step", type=float, help="Of growth in 3D, over the crack's size; by default 0.15.")
+@paris_option
+@click.option(
+    "--closure", type=click.Choice(["none", "full-range", "positive-range"]), help="For Paris's law."
+)
+@click.option("--threshold", type=float, help="For Paris's law, in MPa√m; by default none.")
+@click.option("--toughness", type=float, help="For Paris's law, in MPa√m; by default the card's.")
+@console.material_option
+@console.accuracy_option
+@click.option("--no-cache", is_flag=True, expose_value=False, help="No effect: growth is never stored.")
+@click.option("--out", type=OUTPUT_FILE, metavar="FILE.csv", help="Write the history as CSV or xlsx.")
+@click.option("--plot", type=OUTPUT_FILE, metavar="FILE.png", help="Plot crack size against cycles.")
+@click.option("--vtu", type=OUTPUT_FILE, metavar="FILE.vtu", help="Write the surface of a crack grown in 3D.")
+@click.option("--fronts", type=OUTPUT_FILE, metavar="FILE.csv", help="Write K at every point of its fronts.")
+@console.report_option
+@console.json_option
+def command(as_json: bool, **options: Any) -> None:
+    """The cycles that a crack takes to break the part, from a table, closed forms or finite elements."""
+    from castlife.cracks.grow import grow, grow_from_table, grows_in_3d
+    from castlife.cracks.output import Outputs, growth_figure, write_fronts
+
+    paths = {key: options.pop(key) for key in ("out", "plot", "report", "vtu", "fronts")}
+    outputs, given = (
+        Outputs(paths, options["material"], [options["sif_table"], options["spectrum"]]),
+        dict(options),
+    )
+    law = paris_from(
+        options.pop("paris"), **{k: options.pop(k) for k in ("closure", "threshold", "toughness")}
+    )
+    table, initial, scale, step = (options.pop(key) for key in ("sif_table", "initial", "scale", "step"))
+    shape = shape_options(options, initial)
+    only_3d = {"step": step, "vtu": paths["vtu"], "fronts": paths["fronts"]}
+    if table:
+        loads = {key: options.pop(key) or None for key in (*_LOADS, "method")}
+        refuse({**shape, **loads, **only_3d}, "is not for a --sif-table")
+        if initial is None:
+            raise ValueError("Give the initial crack size in mm: --initial A.")
+        del options["accuracy"]
+        growth = grow_from_table(table, initial, scale=1.0 if scale is None else scale, law=law, **options)
+    elif shape["crack"] is None:
+        raise ValueError("Give a table of stress intensities with --sif-table, or a --crack.")
+    else:
+        crack = crack_from(shape)
+        refuse({"scale": scale}, "needs a --sif-table")
+        refuse(
+            {} if grows_in_3d(crack, options["method"]) else only_3d,
+            "needs a penny crack with --method solve",
+        )
+        options |= {} if step is None else {"step": step}
+        growth = grow(crack, law=law, progress=sys.stderr.isatty(), **options)
+    if growth.fronts:
+        write_fronts(growth.fronts, outputs)
+    summary = _summary(growth)
+    outputs.write(
+        "Crack growth", summary, growth.history, lambda: growth_figure(growth), given, growth.warnings
+    )
+    console.finish(growth.as_dict(), summary, as_json=as_json)
