@@ -13,6 +13,12 @@ _EXPORTS = {
     "analysis.assessment": ["Assessment", "assess"],
     "analysis.load": ["Load"],
     "meshing.hosts": ["Bar", "HalfSpace", "Plate"],
+    "analysis.case_file": ["read_case"],
+    "meshing.shapes.cone": ["Cone"],
+    "meshing.shapes.group": ["Group"],
+    "meshing.shapes.hole": ["Hole"],
+    "meshing.shapes.pore": ["Pore"],
+    "meshing.shapes.slot": ["Slot"],
     "meshing.shapes.ellipsoid": ["Ellipsoid"],
     "materials.card": ["Material", "load_material"],
 }

@@ -41,7 +41,12 @@ def read_document(path: Path) -> str:
 
 
 def _lower_keys(table: dict[str, Any], path: Path) -> dict[str, Any]:
-    lowered = {k.lower(): _lower_keys(v, path) if isinstance(v, dict) else v for k, v in table.items()}
+    def lower(value: Any) -> Any:
+        if isinstance(value, list):
+            return [lower(item) for item in value]
+        return _lower_keys(value, path) if isinstance(value, dict) else value
+
+    lowered = {key.lower(): lower(value) for key, value in table.items()}
     if len(lowered) < len(table):
         raise ValueError(f"{path} has two keys that differ only in letter case. Remove one.")
     return lowered
@@ -71,7 +76,7 @@ def validate(model: type[Model], data: dict[str, Any], origin: object) -> Model:
     missing = [str(fault["loc"][-1]) for fault in faults if fault["type"] == "missing"]
     lines = []
     for fault in faults:
-        key = ".".join(map(str, fault["loc"]))
+        key = ".".join(part for part in fault["loc"] if isinstance(part, str))
         if fault["type"] == "extra_forbidden":
             close = difflib.get_close_matches(str(fault["loc"][-1]), [*missing, *model.model_fields], n=1)
             lines.append(f"unknown key '{key}'" + (f" (did you mean '{close[0]}'?)" if close else ""))

@@ -111,7 +111,7 @@ def _onto_bar(points: Array, diameter: float) -> Array:
         arc(np.pi / 4 * (4 - u[:, 0])),
     )
     chord = (1 - v) * arc(np.pi / 2) + v * arc(0.75 * np.pi)
-    return np.c_[points[:, 0], (1 - v) * top + v * bottom + u * (side - chord)]
+    return np.c_[points[:, 0], (1 - v) * top + v * bottom + np.c_[u, u**2] * (side - chord)]
 
 
 def in_section(axes: Array, angle: float, host: Bar | Plate, grading: Grading) -> Mesh | None:

@@ -11,10 +11,11 @@ from castlife.meshing.gmsh_session import gmsh_session, take_mesh
 from castlife.meshing.hosts import Bar, Host, section
 from castlife.meshing.mesh import Mesh
 from castlife.meshing.shapes.base import Refinement, Shape
+from castlife.meshing.untangling import untangle
 
-SIZE_FACTORS = {"fast": 1.35, "normal": 1.0, "fine": 0.7}
+SIZE_FACTORS = {"fast": 1.4, "normal": 1.0, "fine": 0.7}
 MAX_CELLS = 20_000
-_CELLS_PER_TURN = 11
+_CELLS_PER_TURN = 15
 _GROWTH = 0.75  # of the cell size, with the distance from the defect
 
 
@@ -41,8 +42,8 @@ def add_host(occ: Any, host: Host, extent: np.ndarray, mirrors: tuple[int, ...])
     return bar
 
 
-def grade(gmsh: Any, refinements: Sequence[Refinement], factor: float, largest: float) -> None:
-    """Set the cell size: small in the refinements, and growing with the distance from them."""
+def grade(gmsh: Any, refinements: Sequence[Refinement], factor: float, largest: float) -> int:
+    """Set the field of cell sizes, and return it: small in the refinements, and growing away from them."""
     field, boxes = gmsh.model.mesh.field, []
     for box in refinements:
         boxes.append(field.add("Box"))
@@ -54,13 +55,13 @@ def grade(gmsh: Any, refinements: Sequence[Refinement], factor: float, largest: 
     least = field.add("Min")
     field.setNumbers(least, "FieldsList", boxes)
     field.setAsBackgroundMesh(least)
+    return least
 
 
 def _cut(gmsh: Any, shape: Shape, host: Host, rounding: float) -> list[int]:
     """Cut the cavity out of the host, and return the surfaces that they share."""
     occ = gmsh.model.occ
-    cavity = shape.solid(occ, rounding)
-    occ.rotate(cavity, 0, 0, 0, 0, 0, 1, 0.0 if shape.round else math.radians(shape.turn))
+    cavity = shape.placed_solid(occ, rounding)
     pieces, origins = occ.fragment(add_host(occ, host, host_extent(shape, host), shape.mirrors), cavity)
     occ.synchronize()
     removed = sorted({piece for origin in origins[1:] for piece in origin})
@@ -71,6 +72,32 @@ def _cut(gmsh: Any, shape: Shape, host: Host, rounding: float) -> list[int]:
     occ.remove(removed, recursive=True)
     occ.synchronize()
     return sorted(walls & skin)
+
+
+def _grade_from_walls(gmsh: Any, walls: list[int], shape: Shape, factor: float, largest: float) -> None:
+    """As ``grade``, and also let the small cells that curvature puts on the walls grow at the same rate.
+
+    Gmsh's own extension of sizes from a boundary would spread them over a whole bar.
+    """
+    model, field, refinements = gmsh.model, gmsh.model.mesh.field, shape.refinements()
+    edges = sorted({tag for _, tag in model.getBoundary([(2, wall) for wall in walls], False, False)})
+    grade(gmsh, refinements, factor, largest)
+    model.mesh.generate(1)
+    for edge in edges:
+        nodes = np.reshape(model.mesh.getNodesByElementType(1, edge, False)[1], (-1, 2, 3))
+        if len(nodes) > 1:
+            for ends, end in ((nodes[0], 0), (nodes[-1], 1)):
+                refinements.append(Refinement(ends[end], ends[end], math.dist(*ends) / factor))
+    model.mesh.clear()
+    boxes, spread = grade(gmsh, refinements, factor, largest), field.add("Extend")
+    field.setNumbers(spread, "CurvesList", edges)
+    field.setNumbers(spread, "SurfacesList", walls)
+    field.setNumber(spread, "SizeMax", factor * largest)
+    field.setNumber(spread, "DistMax", largest / _GROWTH)
+    least = field.add("Min")
+    field.setNumbers(least, "FieldsList", [boxes, spread])
+    field.setAsBackgroundMesh(least)
+    gmsh.option.setNumber("Mesh.MeshSizeExtendFromBoundary", 0)
 
 
 def _estimate_faces(gmsh: Any, walls: list[int], per_turn: float) -> float:
@@ -88,7 +115,12 @@ def _estimate_faces(gmsh: Any, walls: list[int], per_turn: float) -> float:
 
 def _attempt(shape: Shape, host: Host, factor: float, rounding: float) -> Mesh:
     per_turn = round(_CELLS_PER_TURN / factor)
-    with gmsh_session({"Mesh.MeshSizeFromCurvature": per_turn, "Mesh.MeshSizeFromPoints": 0}) as gmsh:
+    options = {
+        "Mesh.MeshSizeFromCurvature": per_turn,
+        "Mesh.MeshSizeFromPoints": 0,
+        "Mesh.OptimizeThreshold": 0.45,
+    }
+    with gmsh_session(options) as gmsh:
         walls = _cut(gmsh, shape, host, rounding)
         too_many = ValueError(
             f"This shape needs more than {MAX_CELLS:,} cells: its sharp edges are very long for their radius. "
@@ -96,12 +128,12 @@ def _attempt(shape: Shape, host: Host, factor: float, rounding: float) -> Mesh:
         )
         if 5 * _estimate_faces(gmsh, walls, per_turn) > MAX_CELLS:
             raise too_many
-        grade(gmsh, shape.refinements(), factor, 0.7 * host_extent(shape, host).max())
+        _grade_from_walls(gmsh, walls, shape, factor, 0.7 * host_extent(shape, host).max())
         gmsh.model.mesh.generate(3)
         if len(gmsh.model.mesh.getElementsByType(4)[0]) > MAX_CELLS:
             raise too_many
         gmsh.model.mesh.setOrder(3)
-        mesh = take_mesh(gmsh, {"defect": walls})
+        mesh = untangle(take_mesh(gmsh, {"defect": walls}))
     # OpenCASCADE leaves the nodes of a cut within its own tolerance of the mirror.
     for axis in shape.mirrors:
         mesh.points[np.abs(mesh.points[:, axis]) < 1e-6 * np.ptp(shape.outline(), axis=0).min(), axis] = 0

@@ -11,6 +11,8 @@ from castlife.meshing import lagrange
 from castlife.meshing.lagrange import Array, Kind
 
 _DOMAINS = {"tet": RefTet, "hex": RefHex, "tri": RefTri, "quad": RefQuad}
+# The smallest rules that are exact for straight cells and have no negative weight, which plasticity cannot bear.
+_TET_RULES = {1: 1, 2: 2, 3: 6}
 
 
 class Lagrange(ElementH1):
@@ -27,11 +29,8 @@ class Lagrange(ElementH1):
         self.doflocs = lagrange.reference_nodes(kind, order)
         self.interior_dofs = len(self.doflocs)
         self.dofnames = ["u"] * self.interior_dofs
-        self.maxdeg = {"tet": 2 * order - 2, "tri": 2 * order}.get(kind, 2 * order + 1)
-        points, self.weights = get_quadrature(self.refdom, max(self.maxdeg, 2))
-        while self.weights.min() < 0:  # a negative weight could make yielding release energy
-            self.maxdeg += 1
-            points, self.weights = get_quadrature(self.refdom, self.maxdeg)
+        self.maxdeg = _TET_RULES[order] if kind == "tet" else 2 * order + (kind != "tri")
+        points, self.weights = get_quadrature(self.refdom, self.maxdeg)
         self.points = points.T
         self.values = lagrange.shape_values(kind, order, self.points)
         self.slopes = lagrange.shape_gradients(kind, order, self.points)

@@ -52,8 +52,10 @@ class Shape(ABC):
     def __post_init__(self) -> None:
         if not math.isfinite(self.turn):
             raise ValueError(f"The angle must be a finite number of degrees; got {self.turn}.")
-        lengths = [field.name for field in fields(self) if field.type is float and field.name != "angle"]
-        check_length(**{name: getattr(self, name) for name in lengths})
+        for field in fields(self):
+            value = getattr(self, field.name)
+            if field.type is float and field.name != "angle" and not value == field.default == 0:
+                check_length(**{field.name: value})
 
     @abstractmethod
     def outline(self) -> Array:
@@ -94,6 +96,12 @@ class Shape(ABC):
         """The outline in the host's frame."""
         return turned(self.outline(), self.turn)
 
+    def placed_solid(self, occ: Any, rounding: float) -> list[tuple[int, int]]:
+        """The solid in the host's frame."""
+        solid = self.solid(occ, rounding)
+        occ.rotate(solid, 0, 0, 0, 0, 0, 1, 0.0 if self.round else math.radians(self.turn))
+        return solid
+
     def area(self, host: Host, direction: float) -> float:
         """The area in mm² that DSG takes, projected along a direction in degrees from x towards y."""
         return hull_area(self.points(), host, direction)
@@ -124,7 +132,7 @@ class Shape(ABC):
     def refinements(self) -> list[Refinement]:
         """Where cells must be small, in the host's frame. Curvature refines them further by itself."""
         points, sides = self.points(), np.sort(np.ptp(self.outline(), axis=0))
-        return [Refinement(points.min(axis=0), points.max(axis=0), 0.3 * sides[1])]
+        return [Refinement(points.min(axis=0), points.max(axis=0), 0.2 * sides[1])]
 
     def mesh(self, host: Host, accuracy: str, rounding: float) -> Mesh:
         """The symmetric part of the host, of order 3 or more, with the cavity's surface named ``defect``."""

@@ -37,8 +37,8 @@ def ellipsoid_points(axes: Array, lowest: float) -> Array:
 
 def ellipsoid_solid(occ: Any, axes: Array) -> list[tuple[int, int]]:
     solid = [(3, occ.addSphere(0, 0, 0, axes[0]))]
-    # The poles go to x, where a load along x stresses least, and the seam out of the material.
-    occ.rotate(solid, 0, 0, 0, 0, 1, 0, math.pi / 2)
+    # A pole makes poor cells, so it goes where neither the rim nor the hot spot of a load along x lies.
+    occ.rotate(solid, 0, 0, 0, 0, 1, 0, math.radians(50))
     if np.ptp(axes) > 0:
         occ.dilate(solid, 0, 0, 0, *(axes / axes[0]))
     return solid

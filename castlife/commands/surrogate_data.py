@@ -1,0 +1,23 @@
+"""``castlife surrogate-data``."""
+
+from pathlib import Path
+
+import click
+
+from castlife.console import OUTPUT_FILE, finish, json_option, no_cache_option
+
+
+@click.command()
+@click.option("--out", type=OUTPUT_FILE, required=True, metavar="FILE.npz", help="The table to write.")
+@no_cache_option
+@json_option
+def command(out: Path, no_cache: bool, as_json: bool) -> None:
+    """Regenerate the table behind --method surrogate."""
+    from castlife.analysis.surrogate_data import regenerate
+
+    result = regenerate(out, cache=not no_cache, progress=True)
+    summary = (
+        f"Solved {result['shapes']} shapes and wrote {out}. Compression changes no stress by more than "
+        f"{result['compression_error']:.4f} times the load."
+    )
+    finish(result, summary, as_json=as_json)

@@ -1,0 +1,47 @@
+"""The drilled hole: a cylinder with a conical point."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from castlife.meshing.lagrange import Array
+from castlife.meshing.shapes.base import Shape
+from castlife.meshing.shapes.ellipsoid import check_proportions
+from castlife.meshing.shapes.profile import OVERSHOOT, Profile
+
+
+@dataclass(frozen=True)
+class Hole(Shape):
+    """``depth`` reaches to the tip, and includes the ``point_depth`` of the cone; zero gives a flat bottom."""
+
+    name = "hole"
+    diameter: float
+    depth: float
+    point_depth: float = 0.0
+    corner_radius: float = 0.0
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_proportions(self.diameter, self.diameter, self.depth)
+        self._profile(self.corner_radius)
+
+    def _profile(self, radius: float) -> Profile:
+        wall, half = self.depth - self.point_depth, self.diameter / 2
+        slope = math.atan2(self.point_depth, half)
+        fillet = radius * math.tan(math.pi / 4 - slope / 2)
+        if fillet >= 0.95 * wall or fillet + radius * math.tan(slope) >= 0.95 * half / math.cos(slope):
+            raise ValueError(
+                f"The hole has no room for its point and a corner radius of {radius:g} mm, which is never below the "
+                "card's nodule spacing. Check that the depth includes the point, or use an ellipsoid."
+            )
+        return Profile(
+            np.array([[0, self.depth], [half, wall], [half, -OVERSHOOT * self.depth]]), (radius, radius)
+        )
+
+    def outline(self) -> Array:
+        return self._profile(self.corner_radius).outline()
+
+    def solid(self, occ: Any, rounding: float) -> list[tuple[int, int]]:
+        return self._profile(max(self.corner_radius, rounding)).solid(occ)
