@@ -1,6 +1,7 @@
 """Writing fitted values into a material card, keeping its other values, comments and layout."""
 
 import os
+import re
 import shutil
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
@@ -108,7 +109,9 @@ def update_card(
                 _fill(_limit(document, entry), entry, source)
     newline = "\r\n" if path.exists() and b"\r" in path.read_bytes() else "\n"
     with atomic_path(os.path.realpath(path), inputs) as scratch:
-        scratch.write_text(tomlkit.dumps(document), encoding="utf-8", newline=newline)
+        # tomlkit sets no empty line before a new entry of an array of tables.
+        text = re.sub(r"(?m)^(source = .*\n)(?=\[\[)", r"\1\n", tomlkit.dumps(document))
+        scratch.write_text(text, encoding="utf-8", newline=newline)
         after = validate(Material, read_toml(scratch, FORMAT_VERSION), f"{path} was left as it was, because")
         if path.exists():
             shutil.copymode(path, scratch)

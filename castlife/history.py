@@ -8,12 +8,14 @@ import numpy as np
 from castlife.files import PathLike
 from castlife.materials.tensor import Array
 from castlife.postproc.spectrum import Spectrum, count_cycles
+from castlife.sheets import is_number
 from castlife.tables import Table, read_table
 from castlife.units import header_readings
 
 MAX_VALUES = 5_000_000
 _COUNTS = ("count", "counts", "cycles", "n", "number of cycles", "occurrences", "frequency")
 _CLOCK = re.compile(r"t|ts|zeit.*|temps.*|time.*|seconds?|index|i|no|nr|step|point|sample|")
+_FAULTY = re.compile(r"[+-]?(nan|inf(inity)?)|n/?a|#\S+[!?]|#n/a|[\d.,．－-]+", re.IGNORECASE)
 
 
 def _counted(table: Table) -> tuple[Spectrum, list[str]] | None:
@@ -49,8 +51,12 @@ def _counted(table: Table) -> tuple[Spectrum, list[str]] | None:
 def _history(table: Table) -> Array:
     """The one column that is not a clock."""
     if table.width == 1:
+        # Under a header of one word, a faulty first value would pass for the header.
+        if table.headers and _FAULTY.fullmatch(table.headers[0]):
+            raise ValueError(f"{table.path}: the first load, '{table.headers[0]}', is not a number.")
         return table.numbers(0)
     columns = [i for i, name in enumerate(table.headers) if not _CLOCK.fullmatch(header_readings(name)[0][0])]
+    columns = [i for i in columns if any(is_number(row[i]) for row in table.rows[:100])]
     if len(columns) != 1 and table.width == 2 and (np.diff(table.numbers(0)) > 0).all():
         columns = [1]
     if len(columns) != 1:

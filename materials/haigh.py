@@ -17,9 +17,13 @@ def marin_amplitude(mean: ArrayLike, limit: float, strength: float, n: float, m:
 def fkm_amplitude(mean: ArrayLike, limit: float, strength: float) -> Array:
     """The FKM guideline's line for nodular iron, with the sensitivity M = 0.35·Rm/1000 + 0.08.
 
-    Its slope is −M from R = −∞ to 0, −M/3 from there to R = 0.5, and zero outside.
+    Its slope is −M from R = −∞ to 0, −M/3 from there to R = 0.5, and zero outside. It ends where the peak
+    stress reaches Rm.
     """
     sensitivity = 0.35e-3 * strength + 0.08
     compressive, pulsating = limit / (1 - sensitivity), limit / (1 + sensitivity)
     high = pulsating * (1 + sensitivity / 3) / (1 + sensitivity)
-    return np.interp(np.asarray(mean), [-compressive, pulsating, 3 * high], [compressive, pulsating, high])
+    amplitude = np.interp(
+        np.asarray(mean), [-compressive, pulsating, 3 * high], [compressive, pulsating, high]
+    )
+    return np.minimum(amplitude, np.maximum(strength - np.abs(mean), 0))

@@ -39,7 +39,7 @@ class Spectrum:
     def merged(self) -> "Spectrum":
         """The same load with equal cycles joined."""
         ends, index = np.unique(np.column_stack([self.low, self.high]), axis=0, return_inverse=True)
-        return Spectrum(ends[:, 0], ends[:, 1], np.bincount(index.ravel(), self.counts))
+        return Spectrum(ends[:, 0], ends[:, 1], 1.0 * np.bincount(index.ravel(), self.counts))
 
 
 def count_cycles(history: ArrayLike, *, repeated: bool = False) -> Spectrum:

@@ -32,15 +32,15 @@ def _column_pairs(lab: LabTable) -> list[tuple[int, int]]:
     if not strains and not stresses and not lab.named and len(numeric := lab.numeric()) == 2:
         small, large = sorted(numeric, key=lambda column: np.ptp(numeric[column]))
         return [(lab.assume("strain", small), lab.assume("stress", large))]
-    pair = []
+    chosen = []
     for role, found in ("strain", strains), ("stress", stresses):
         if role not in lab.named and not found:
             raise lab.missing(role)
         is_clear = role in lab.named or len(found) == 1
-        pair.append(
+        chosen.append(
             lab.assign(role, lab.named.get(role, *found[:1])) if is_clear else lab.assume(role, found[0])
         )
-    return [(pair[0], pair[1])]
+    return [(chosen[0], chosen[1])]
 
 
 def _read(lab: LabTable) -> list[Record | CyclicCurve]:
@@ -90,7 +90,7 @@ def fit_chaboche(
     loops = [record for record in records if isinstance(record, Record)]
     if not loops and modulus is None:
         raise ValueError("A cyclic stress-strain curve does not show the elastic slope. Give --modulus.")
-    secant = max(np.ptp(record.stress) / max(np.ptp(record.strain), 1e-12) for record in records)
+    secant = max(np.ptp(record.stress) / max(float(np.ptp(record.strain)), 1e-12) for record in records)
     if loops and not (modulus or 2e6) / 200 < secant < 1.3 * (modulus or 2e6):
         raise ValueError(
             f"Stress over strain is {secant:.3g} MPa, which no metal has. Check the units and the modulus."

@@ -135,7 +135,7 @@ class LabTable:
     def positive(self, column: int, unit: str | None = None, default: float | None = None) -> Array:
         values = self.numbers(column, unit, default)
         self.refuse(
-            (values <= 0) | (values > 1e15), f"'{self.header(column)}' must be positive and below 1e15"
+            (values < 1e-15) | (values > 1e15), f"'{self.header(column)}' must be positive and below 1e15"
         )
         return values
 

@@ -39,7 +39,7 @@ def _read(lab: LabTable) -> dict[str, Array]:
     columns = {
         role: c for role, p in _DIMENSIONS.items() if (c := lab.find(role, p, but="ligament")) is not None
     }
-    found = {}
+    found: dict[str, Array] = {}
     if {"length", "depth"} <= columns.keys():
         sizes = {role: lab.positive(column, "mm", math.nan) for role, column in columns.items()}
         length, width = sizes["length"], sizes.get("width")

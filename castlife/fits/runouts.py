@@ -95,9 +95,9 @@ def find_outcome(lab: LabTable) -> int | None:
             scores[column] = (True in meanings, known)
     telling = max(scores, key=scores.__getitem__, default=None)
     unread = [c for c in lab.matches(f"{_SURVIVED}|{_OUTCOME}") if len(set(cells[c])) <= 3]
-    column = telling if telling is not None and scores[telling][0] else next(iter(flags), telling)
-    column = next(iter(unread), None) if column is None else column
-    return None if column is None else lab.assign("outcome", column)
+    chosen = telling if telling is not None and scores[telling][0] else next(iter(flags), telling)
+    chosen = next(iter(unread), None) if chosen is None else chosen
+    return None if chosen is None else lab.assign("outcome", chosen)
 
 
 def _from_flags(lab: LabTable, column: int, flags: Mask, evidence: Array) -> Mask:

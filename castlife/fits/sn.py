@@ -104,7 +104,7 @@ At {cycles:g} cycles
         from castlife.fits.figures import life_plot
 
         span = np.geomspace(lives.min() / 2, 2 * lives.max(), 25)
-        lines = {
+        lines: dict[str, Any] = {
             "Median": curve.median(span),
             design: [curve.lower_strength(n, survival, confidence) for n in span],
         }

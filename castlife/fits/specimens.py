@@ -148,7 +148,7 @@ def read_loads(lab: LabTable, ratio: float | None = None, loading: str | None = 
         raise ValueError(f"The load ratio must be finite and not 1, but is {ratio:g}.")
     find_ratio(lab)
     measure, column = _level_column(lab)
-    unit = lab.name_and_unit(column)[1] if lab.kind(column) == "force" else "MPa"
+    unit = lab.name_and_unit(column)[1].lower().replace("n", "N") if lab.kind(column) == "force" else "MPa"
     levels = lab.positive(column, unit) / (2 if measure == "range" else 1)
     ratios = _ratios(lab, measure, levels, unit)
     ratios = np.where(np.isnan(ratios), math.nan if ratio is None else ratio, ratios)

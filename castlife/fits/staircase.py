@@ -72,6 +72,10 @@ def fit_staircase(
         raise ValueError(
             f"The tests lie on more than {MAX_LEVELS} levels, so they are no staircase. Use 'fit sn'."
         )
+    if sd and not 0.01 <= sd / stairs.step <= 100:
+        raise ValueError(
+            f"A standard deviation of {sd:g} does not suit steps of {stairs.step:g} {unit}. Check its unit."
+        )
     means = stairs.means(next_level)
     mean, scatter = stairs.estimate(means[method], confidence, sd), sd or stairs.sd
     lower = min(stairs.lower_limit(survival, confidence, sd), mean.value)
@@ -107,9 +111,8 @@ def fit_staircase(
         "columns": lab.columns,
     }
     others = ", ".join(f"{name} {value:.4g}" for name, value in means.items() if name != method)
-    counts = "{failures} failures and {runouts} run-outs, {discarded} of the first left out".format_map(
-        values
-    )
+    counts = "{failures} failures and {runouts} run-outs".format_map(values)
+    counts += f", counted from test {stairs.first_counted + 1} on" if stairs.first_counted else ""
     summary = f"""{counts}. {lab.description}
 {loads.label} by {method}, with its {100 * confidence:g} % interval
   Mean            {show(mean)}; {others}

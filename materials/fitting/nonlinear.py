@@ -26,7 +26,7 @@ class Optimum:
     def independent_points(self) -> float:
         """n·(1 − ρ)/(1 + ρ): neighbours that miss the curve alike, with the correlation ρ, tell less."""
         r, count = self.residuals, len(self.residuals)
-        correlation = min(max(r[1:] @ r[:-1] / max(r @ r, 1e-300), 0.0), 0.999)
+        correlation = min(max(float(r[1:] @ r[:-1]) / max(float(r @ r), 1e-300), 0.0), 0.999)
         return min(count, max(count * (1 - correlation) / (1 + correlation), len(self.parameters) + 2))
 
     def is_better_than(self, simpler: "Optimum", resolution: float) -> bool:

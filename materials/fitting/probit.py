@@ -37,7 +37,7 @@ def _threshold(count: int, sd: float, is_known: bool, z: float, two_sided: bool,
     random, rung = np.random.default_rng(0), np.zeros(_REPLICAS, dtype=int)
     shifts = np.linspace(-0.9, 0.9, 10)
     group = np.arange(_REPLICAS) % len(shifts)
-    counts = np.zeros((_REPLICAS, 2, 2 * count + 1))
+    counts: Array = np.zeros((_REPLICAS, 2, 2 * count + 1))
     for _ in range(count):
         failed = rung > shifts[group] + sd * random.standard_normal(_REPLICAS)
         counts[np.arange(_REPLICAS), failed.astype(int), rung + count] += 1
@@ -61,14 +61,16 @@ def plausible_range(
     infinite.
     """
     z = 0.0 if survival is None else float(special.ndtri(survival))
-    values, sds = _values(10 + 4 * np.ptp(ladder), 801), _SDS if sd is None else np.array([sd])
+    values, sds = _values(10 + 4 * float(np.ptp(ladder)), 801), _SDS if sd is None else np.array([sd])
     likelihood = np.tensordot(counts, _log_chances(ladder, values, sds, z), 1)
     profile = likelihood.max(axis=1)
     case = sd is not None, z, survival is None, check_probability(confidence, "confidence")
     simulated = _SIMULATED_SDS if sd is None else (sd,)
     thresholds = [_threshold(min(int(counts.sum()), _LONGEST), each, *case) for each in simulated]
-    # Each value is judged with the scatter that suits it best. Few results are discrete, hence the floor.
-    threshold = np.interp(np.log(sds[likelihood.argmax(axis=1)]), np.log(simulated), thresholds)
+    # Each value is judged with the scatter that suits it best, and a low quantile also with twice that,
+    # as a short series understates it. Few results are discrete, hence the floor.
+    suited = np.log(sds[likelihood.argmax(axis=1)] * [[1], [1 if survival is None else 2]])
+    threshold = np.interp(suited, np.log(simulated), thresholds).max(axis=0)
     floor = special.ndtri((1 + confidence) / 2 if survival is None else confidence)
     values[[0, -1]] = -np.inf, np.inf
     plausible = values[2 * (profile.max() - profile) <= np.maximum(threshold, floor) ** 2]

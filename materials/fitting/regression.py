@@ -83,7 +83,7 @@ class Regression:
 
     def estimate(self, row: ArrayLike, confidence: float) -> Estimate:
         low, high = self.band(row, confidence)
-        return Estimate(float(row @ self.coefficients), float(low), float(high))
+        return Estimate(float(np.dot(row, self.coefficients)), float(low), float(high))
 
     def sd_estimate(self, confidence: float) -> Estimate:
         tail = (1 - check_probability(confidence, "confidence")) / 2

@@ -123,7 +123,7 @@ def test_the_haigh_diagram_recognises_gerbers_parabola(cli_json, save):
 def test_fkm_mean_stress_factors():
     m = 0.35 * 0.5 + 0.08
     factors = np.array([1 / (1 - m), 1, 1 / (1 + m), (3 + m) / (3 * (1 + m) ** 2)])
-    assert fkm_amplitude(200 * factors * [-2, 0, 1, 5], 200, 500) == pytest.approx(200 * factors)
+    assert fkm_amplitude(100 * factors * [-2, 0, 1, 5], 100, 500) == pytest.approx(100 * factors)
 
 
 def loop_rows(form, random):

@@ -138,3 +138,10 @@ def test_histories_and_counted_spectra(tmp_path, text):
         [4, 3],
         [10, 10],
     ]
+
+
+@pytest.mark.parametrize("first", ["NaN", "#DIV/0!", "n/a"])
+def test_a_faulty_first_load_is_no_header(tmp_path, first):
+    (path := tmp_path / "load.csv").write_text(f"Load\n{first}\n1\n0\n2\n0")
+    with pytest.raises(ValueError, match="not a number"):
+        read_spectrum(path)
