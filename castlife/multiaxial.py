@@ -80,13 +80,11 @@ def _sinusoids(table: Table) -> tuple[list[dict[str, Any]], list[Array], list[in
     notes = [note for note in notes if "'phase'" not in note or not phase.any()]
     keys = [f"{name}_mpa" for name in _LOADS] + ["phase_deg"]
     cases = np.column_stack([*loads, phase]).tolist()
-    # In phase, the two ends of the cycle are all of it.
-    cycles = [
-        tension_torsion_cycles(*c, steps=180 if c[0] * c[2] * (c[4] % 180) else 2)
-        if c[0]
-        else tension_torsion_cycles(*c[:4], 0, steps=2)
-        for c in cases
-    ]
+    cycles = []
+    for sigma_a, sigma_m, tau_a, tau_m, lag in cases:
+        # In phase, the two ends of the cycle are all of it.
+        steps = 180 if sigma_a * tau_a * (lag % 180) else 2
+        cycles.append(tension_torsion_cycles(sigma_a, sigma_m, tau_a, tau_m, lag if sigma_a else 0, steps))
     return [dict(zip(keys, case, strict=True)) for case in cases], cycles, list(range(len(table))), notes
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from castlife.materials.tensor import Array
+from castlife.materials.tensor import Array, hydrostatic
 from castlife.postproc.criteria import formulas
 from castlife.postproc.criteria.limits import FatigueLimits
 from castlife.postproc.phase import out_of_phase_warnings
@@ -16,7 +16,8 @@ MAX_STEPS = 10_000
 _VALUES_AT_ONCE = 2_000_000
 _MISES = 0.577
 
-# Each criterion's title, and its range of t/f. Below it a tensile mean stress would help.
+# Each criterion's title, and its range of t/f. Below it a tensile mean stress would help. At 0.8
+# ductile metals end (Cengiz 2012, section 2.4).
 _RANGES = {
     "crossland": ("Crossland", _MISES, math.inf),
     "sines": ("Sines", 0.5, 0.8),
@@ -81,6 +82,8 @@ def _load_warnings(names: tuple[str, ...], stress: Array, limits: FatigueLimits)
     has_mean = np.abs(stress.max(axis=1) + stress.min(axis=1)).max() > 0.02 * limits.torsion
     if "liu_zenner" in names and has_mean and not (limits.pulsating_tension and limits.pulsating_torsion):
         warnings.append("Liu–Zenner's mean stress terms rest on estimated limits at R = 0.")
+    if "dang_van" in names and hydrostatic(stress).mean(axis=1).min() < -0.1 * limits.torsion:
+        warnings.append("Dang Van's criterion overrates the benefit of a compressive mean stress.")
     if limits.tensile_strength and np.abs(stress).max() > limits.tensile_strength:
         warnings.append("A stress exceeds the tensile strength, where no high-cycle criterion holds.")
     return warnings

@@ -42,7 +42,8 @@ class Cycles:
         """Ca and Nmax ``(2, m)`` on the plane of largest Ca; among equal planes, on that of largest Nmax."""
         peak = np.linalg.norm(deviatoric_vector(self.stress), axis=-1).max(axis=-1)
         weights = np.where(self.sqrt_j2a > 1e-9, _TIE * self.sqrt_j2a / np.maximum(peak, 1e-9), 1.0)
-        found, tied = np.empty((len(weights), 2)), np.ones(len(weights), dtype=bool)
+        found: Array = np.empty((len(weights), 2))
+        tied = np.ones(len(weights), dtype=bool)
         if self.is_simple:
             found, tied = _bisector_planes(self.stress)
         if tied.any():

@@ -1,0 +1,68 @@
+import math
+from pathlib import Path
+from typing import Any
+
+import click
+
+from castlife.console import OUTPUT_FILE, finish
+from castlife.history_options import history_options, read_defect, stress_option
+
+
+@click.command()
+@history_options
+@stress_option("--residual", "A static stress added throughout.")
+@click.option(
+    "--method",
+    type=click.Choice(["linear", "surrogate"], case_sensitive=False),
+    default="linear",
+    help="How to find K_Cr.",
+)
+@click.option(
+    "--miner",
+    type=click.Choice(["elementary", "haibach", "original"], case_sensitive=False),
+    default="elementary",
+    help="Damage below the fatigue limit.",
+)
+@click.option("--damage-sum", default=1.0, help="The allowed damage.")
+@click.option(
+    "--out", type=OUTPUT_FILE, metavar="FILE.csv", help="Write the counted cycles and their damage."
+)
+@click.option("--plot", type=OUTPUT_FILE, metavar="FILE.png", help="Plot the spectrum beside the life curve.")
+def command(
+    case_file: Path | None,
+    history: Path | None,
+    out: Path | None,
+    plot: Path | None,
+    as_json: bool,
+    **flags: Any,
+) -> None:
+    """Miner's damage and the life of one defect under a load history."""
+    from castlife.damage import assess_damage
+    from castlife.files import check_output
+    from castlife.tables import check_table_output
+
+    if history is None:
+        raise ValueError("Give the load with --history FILE. For a constant amplitude use 'castlife defect'.")
+    summing = {name: flags.pop(name) for name in ("repeats", "miner", "damage_sum")}
+    case, options = read_defect(case_file, flags)
+    inputs = [case_file, history, *case.files]
+    for output, check in (out, check_table_output), (plot, check_output):
+        if output:
+            check(output, inputs)
+    result = assess_damage(case.shape(), history, residual=case.load.residual, **summing, **options)
+    if plot:
+        result.plot(plot, inputs)
+    if out:
+        result.write(out, inputs)
+    life = f"{result.life_repeats:.3g} repeats, or {result.life_cycles:.3g} cycles"
+    size = result.allowable_sqrt_area_um
+    lines = [
+        f"{result.verdict}: damage {result.damage:.3g} after {summing['repeats']:g} repeats, "
+        f"by the {result.miner} rule.",
+        f"  History   {result.full_cycles} full and {result.half_cycles} half cycles, "
+        f"utilisation up to {result.max_utilisation:.3f}",
+        f"  Life      {life if math.isfinite(result.life_repeats) else 'unlimited'}",
+        f"  √area     {result.sqrt_area_um:.0f} µm; allowed: "
+        + (f"{size:.0f} µm" if size < math.inf else "any"),
+    ]
+    finish(result.as_dict(), "\n".join(lines), as_json=as_json, rejected=result.verdict != "OK")

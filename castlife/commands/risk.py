@@ -1,0 +1,107 @@
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+
+from castlife.console import INPUT_FILE, finish, json_option
+from castlife.defect_options import load_options
+from castlife.history_options import history_options, read_defect
+
+_DISTRIBUTION = "lognormal:MEDIAN,LOG_SD or weibull:MINIMUM,SCALE,SHAPE"
+_SCATTER = ("strength_scatter", "load_scatter", "size_scatter", "capacity", "samples", "seed")
+
+
+def _sampling(function: Callable[..., Any]) -> Callable[..., Any]:
+    function = click.option("--seed", default=0, help="Of the random samples.")(function)
+    return click.option("--samples", default=2**18, help="More give a smaller sampling error.")(function)
+
+
+def _scatter(function: Callable[..., Any]) -> Callable[..., Any]:
+    for option in (
+        _sampling,
+        click.option(
+            "--capacity", metavar="DISTRIBUTION", help=f"The damage sum at failure: {_DISTRIBUTION}."
+        ),
+        click.option("--size-scatter", type=float, help="Standard deviation of ln √area."),
+        click.option("--load-scatter", default=0.0, help="Standard deviation of ln(load)."),
+        click.option(
+            "--strength-scatter", type=float, help="Standard deviation of ln(strength); default: the card's."
+        ),
+    ):
+        function = option(function)
+    return function
+
+
+def _report(risk: Any, as_json: bool) -> None:
+    lines = [
+        f"Probability of failure: {risk.failure_probability:.4g}",
+        f"  Sampling error   {risk.standard_error:.1g} (one standard error; {risk.samples:,} samples, "
+        f"seed {risk.seed})",
+    ]
+    lines += [] if risk.closed_form is None else [f"  Closed form      {risk.closed_form:.4g}"]
+    finish(risk.as_dict(), "\n".join(lines), as_json=as_json)
+
+
+@click.group()
+def command() -> None:
+    """The probability of failure, from the scatter of strength, load and defect size."""
+
+
+@command.command()
+@click.option("--capacity", required=True, metavar="DISTRIBUTION", help=f"N·Δσ^k: {_DISTRIBUTION}.")
+@click.option("--duty", required=True, metavar="DISTRIBUTION", help="Σ n·Δσ^k in one unit of service time.")
+@click.option("--service", default=1.0, help="The service time.")
+@_sampling
+@json_option
+def duty(as_json: bool, **options: Any) -> None:
+    """From the distributions of duty and capacity."""
+    from castlife.risk import duty_risk
+
+    _report(duty_risk(**options), as_json)
+
+
+@command.command()
+@history_options
+@load_options
+@click.option("--life", default=1e6, help="The cycles of a constant load that must be borne.")
+@click.option(
+    "--method",
+    type=click.Choice(["linear", "surrogate", "elastoplastic"], case_sensitive=False),
+    default="linear",
+    help="How to find K_Cr.",
+)
+@click.option(
+    "--count", type=float, help="The mean number of such defects in a part.  [default: exactly one]"
+)
+@_scatter
+def defect(case_file: Path | None, history: Path | None, as_json: bool, **flags: Any) -> None:
+    """Of one defect, or several at one stress, under a constant amplitude or a history."""
+    from castlife.risk import defect_risk
+
+    own = {name: flags.pop(name) for name in (*_SCATTER, "life", "repeats", "count")}
+    if history and any(flags[name] is not None for name in ("amplitude", "ratio", "max", "min", "steps")):
+        raise ValueError("Give the load as a --history or as one cycle, not both. --stress scales a history.")
+    case, options = read_defect(case_file, flags)
+    options |= {"residual": case.load.residual} if history else {}
+    options |= {name: value for name, value in own.items() if value is not None}
+    _report(defect_risk(case.shape(), history or case.load.build(), **options), as_json)
+
+
+@command.command()
+@click.argument("defect_map", metavar="MAP.vtu", type=INPUT_FILE)
+@click.option("--count", type=float, required=True, help="The mean number of defects on a part's surface.")
+@click.option(
+    "--median-size",
+    "median_sqrt_area_um",
+    type=float,
+    metavar="UM",
+    help="Their median √area; default: the card's.",
+)
+@_scatter
+@json_option
+def part(as_json: bool, **options: Any) -> None:
+    """Of a mapped part with defects at random places."""
+    from castlife.part_risk import part_risk
+
+    _report(part_risk(**options), as_json)
