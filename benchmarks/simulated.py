@@ -30,6 +30,7 @@ STRAIN_LIFE = {
     "ductility_coefficient": 0.3,
     "ductility_exponent": -0.65,
 }
+DSG = {"beta_mpa": 310, "a_grad_um": 180}
 MEDIAN_SIZE, SIZE_LOG_SD = 600.0, 0.45
 
 
@@ -160,6 +161,21 @@ def found_defects(random: Generator, count: int = 60) -> Rows:
     ]
 
 
+def defect_tests(random: Generator) -> Rows:
+    """The fatigue limits of hemispherical pits, two of each size."""
+    from castlife import Ellipsoid, Load, Material, assess
+
+    tables = {"crossland": {"alpha": ALPHA, "limit_mpa": LIMIT}, "dsg": {"linear": DSG}}
+    card, rows = Material.model_validate({"name": "imaginary", "elastic": ELASTIC, **tables}), []
+    for size in np.repeat([0.6, 1.0, 1.6, 3.0], 2).tolist():
+        pit = {"length": size, "width": size, "depth": size / 2}
+        result = assess(Ellipsoid(**pit), Load.uniaxial(50, 0.1), material=card, method="surrogate")
+        rows.append(
+            {**pit, "amplitude": round(50 / result.utilisation * random.lognormal(0, 0.02)), "ratio": 0.1}
+        )
+    return rows
+
+
 def load_history(random: Generator, count: int = 200) -> Rows:
     """As shares of the largest load."""
     values = 0.3 + np.convolve(random.normal(size=count), [0.15, 0.1], "same")
@@ -174,6 +190,7 @@ if __name__ == "__main__":
         stable_loops,
         growth_rates,
         found_defects,
+        defect_tests,
         load_history,
     ):
         write_table(
