@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from castlife.materials.card import Elastic
-from castlife.materials.tensor import Array
+from castlife.materials.tensor import Array, to_matrix
 from castlife.meshing.lagrange import Indices, node_index
 from castlife.meshing.lever import lever_mesh
 from castlife.meshing.mesh import Mesh, hex_blocks
@@ -45,6 +45,15 @@ def as_result(mesh: Mesh, *steps: tuple[Array, Array | None]) -> Result:
     return Result(
         "", np.arange(len(used)) + 1, mesh.points[used], cells, np.arange(len(used)), kept, "MPa", "mm"
     )
+
+
+def stretched(mesh: Mesh, stress: Array, elastic: Elastic) -> Result:
+    """Under a uniform stress, with the displacements of Hooke's law."""
+    poisson = elastic.poisson_ratio
+    strain = (
+        (1 + poisson) * to_matrix(stress) - poisson * stress[:3].sum() * np.eye(3)
+    ) / elastic.youngs_modulus_mpa
+    return as_result(mesh, (np.tile(stress, (len(mesh.points), 1)), mesh.points @ strain))
 
 
 def _solve(mesh: Mesh, elastic: Elastic, fixed: np.ndarray | None, forces: Array) -> Result:

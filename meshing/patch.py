@@ -1,4 +1,5 @@
-"""The mesh of a submodel: the confocal shell around a half ellipsoid, cut back to where the part has material.
+"""The mesh of a submodel: the confocal shell around a half ellipsoid, cut back to where the part has
+material.
 
 The shell's nodes stand in columns that run outward from the defect. Each column ends at the full reach, or
 just before it would leave the part, so the mesh takes the shape of a thin wall, an edge or a slim bar.
@@ -14,20 +15,25 @@ from castlife.meshing.lagrange import Array
 from castlife.meshing.mesh import Mesh, merge_points
 from castlife.meshing.symmetry import unfold
 
-REACH = 12  # in largest semi-axes; held there, K_Cr is a few tenths of a percent too low
+FULL_REACH = 12  # in largest semi-axes; held all round there, K_Cr is about 0.2 % too low
 _SAMPLES = 40
 _LEAST_SPAN = np.log(1.5)
 
 
 def patch_mesh(
-    axes: Array, accuracy: str, height: Callable[[Array], Array], has_material: Callable[[Array], np.ndarray]
+    axes: Array,
+    reach: float,
+    accuracy: str,
+    height: Callable[[Array], Array],
+    has_material: Callable[[Array], np.ndarray],
 ) -> Mesh | None:
     """The whole mesh around the semi-axes x, y, z, or ``None`` if the part leaves no room around the defect.
 
-    ``height`` gives the part's surface z at points (x, y), and ``has_material`` judges points whose z counts from
-    that surface. The boundaries are "defect", "cut" at the farthest reach, and "wall" for the rest of the outside.
+    ``height`` gives the part's surface z at points (x, y), and ``has_material`` judges points whose z counts
+    from that surface. The boundaries are "defect", "cut" at the farthest reach, and "wall" for the rest of
+    the outside.
     """
-    grading, full = confocal.GRADINGS[accuracy], float(np.log(REACH * axes.max() / axes.min()))
+    grading, full = confocal.GRADINGS[accuracy], float(np.log(reach * axes.max() / axes.min()))
     quarter = confocal._cubic_shell(
         confocal._cell_edges(axes, grading), confocal._layers(full, grading), grading.order
     )
@@ -55,8 +61,11 @@ def patch_mesh(
         mesh = replace(shell, points=points)
         if mesh.jacobian_ratios().min() > 0:
             faces = mesh.with_boundaries({"outside": size > 2 - 1e-9}).boundaries["outside"]
-            reach = spans[column[faces]].mean(axis=1)
-            far = reach >= min(0.95 * full, np.quantile(reach, 0.8) - 1e-9)
+            length = spans[column[faces]].mean(axis=1)
+            if reach < FULL_REACH:
+                # Held all round so near, the defect would open too little. Only the bottom is held.
+                length *= rays[column[faces], 2].mean(axis=1)
+            far = length >= min(0.95 * full, np.quantile(length, 0.75) - 1e-9)
             return replace(
                 mesh,
                 boundaries={"defect": shell.boundaries["defect"], "cut": faces[far], "wall": faces[~far]},

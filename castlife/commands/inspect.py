@@ -28,7 +28,8 @@ def _summary(found: dict[str, Any]) -> str:
         life = "unknown" if life is None else "unlimited" if math.isinf(life) else f"{life:.3g}"
         together = f", as one with {', '.join(each['merged_with'])}" if each["merged_with"] else ""
         lines.append(
-            f"{each['id']:<12} {each['verdict']:<7}  {each['utilisation']:11.3f}  {each['sqrt_area_um']:10.0f}  "
+            f"{each['id']:<12} {each['verdict']:<7}  {each['utilisation']:11.3f}  "
+            f"{each['sqrt_area_um']:10.0f}  "
             f"{life:>13}  {each['assessed_by']}{together}"
         )
     if len(defects) > _LISTED:

@@ -20,7 +20,7 @@ def _summary(found: dict[str, Any], classes: str) -> str:
     size = found["min_allowable_sqrt_area_um"]
     where = f"node {found['critical_node']}, cycle {found['governing_cycle']}"
     if math.isinf(size):
-        lines = [f"Any defect size is allowed everywhere. Most stressed: {where}."]
+        lines = [f"No defect size is critical anywhere. Most stressed: {where}."]
     else:
         lines = [
             f"Least allowable defect: √area {size:.0f} µm ({found['allowable_length_mm']:.2f} mm long, "

@@ -11,12 +11,14 @@ from castlife.component.defect_map import DefectMap
 from castlife.component.quick_check import LOCAL_CYCLE, SUBMODEL, Check, Look
 from castlife.component.submodel import build_submodel
 from castlife.materials.tensor import IN_PLANE, rotate, von_mises
+from castlife.meshing.patch import FULL_REACH
 from castlife.meshing.shapes.ellipsoid import Ellipsoid
 from castlife.meshing.symmetry import turned
 from castlife.postproc.component.pits import in_surface
 from castlife.postproc.dsg import DsgCriterion
 
 MAX_MISMATCH = 0.1
+REACHES = (FULL_REACH, 6, 4)
 
 
 def check_possible(found: DefectMap, accuracy: str) -> None:
@@ -33,7 +35,9 @@ def check_possible(found: DefectMap, accuracy: str) -> None:
 def _one_cycle(
     found: DefectMap, check: Check, cycle: int, near_wall: bool, accuracy: str, cache: bool
 ) -> tuple[float, str, float | None, tuple[str, ...]]:
-    """The peak Crossland stress, how it was found, the mismatch and notes. ``ValueError`` says why there is none."""
+    """The peak Crossland stress, how it was found, the mismatch and notes. ``ValueError`` says why there is
+    none.
+    """
     assert check.axes is not None and check.angles is not None
     part, material, flaw = found.component, found.rule.material, check.flaw
     defect, weights = Ellipsoid(flaw.length, flaw.width, flaw.depth), found.loading.weights[cycle]
@@ -49,13 +53,18 @@ def _one_cycle(
         reason = "The part itself yields there, which its displacements would hide"
     else:
         origin = part.skin.feet(check.spot.point)[0].point
-        if (submodel := build_submodel(part, weights, origin, axes, defect.axes, material, accuracy)) is None:
+        # A large submodel feels its cut least, but its outer cells may be too coarse for the part's features.
+        for reach in REACHES:
+            submodel = build_submodel(part, weights, origin, axes, defect.axes, reach, material, accuracy)
+            if submodel and submodel.mismatch <= MAX_MISMATCH:
+                peak, warnings = submodel.stable_peak(material, accuracy)
+                return peak, SUBMODEL, submodel.mismatch, warnings
+            mismatch = min(submodel.mismatch, mismatch or np.inf) if submodel else mismatch
+        if mismatch is None:
             raise ValueError("it is too near an edge, a wall or the end of the results for a submodel")
-        if (mismatch := submodel.mismatch) <= MAX_MISMATCH:
-            peak, warnings = submodel.stable_peak(material, accuracy)
-            return peak, SUBMODEL, mismatch, warnings
         reason = (
-            f"The stress on the submodel's cut differs from the result's by {mismatch:.0%} (a coarse mesh, another "
+            f"The stress on the submodel's cut differs from the result's by over {MAX_MISMATCH:.0%} (a "
+            "coarse mesh, another "
             "modulus or length unit, or thermal or residual stress)"
         )
         if near_wall:
@@ -84,7 +93,9 @@ def look(found: DefectMap, check: Check, wall: str, accuracy: str, cache: bool) 
         return Look(check, notes=("No closer look: for a buried pore the quick check stands.",))
     chosen = np.flatnonzero((check.utilisations > 1) | (check.utilisations == check.utilisations.max()))
     try:
-        looks = [_one_cycle(found, check, cycle, wall == "near", accuracy, cache) for cycle in chosen]
+        looks = [
+            _one_cycle(found, check, cycle, wall == "near", accuracy, cache) for cycle in chosen.tolist()
+        ]
     except ValueError as error:
         return Look(check, notes=(f"No closer look, so the quick check stands: {str(error).rstrip('.')}.",))
     local, utilisations = check.local.copy(), check.utilisations.copy()

@@ -58,7 +58,8 @@ def read_defects(path: PathLike) -> tuple[list[Measured], list[str]]:
         for column, values in sizes.items():
             if not SIZE_RANGE_MM[0] <= values[row] <= SIZE_RANGE_MM[1]:
                 raise ValueError(
-                    f"{where}: the {column} is {values[row]:g} mm, but must lie between {SIZE_RANGE_MM[0]:g} and "
+                    f"{where}: the {column} is {values[row]:g} mm, but must lie between "
+                    f"{SIZE_RANGE_MM[0]:g} and "
                     f"{SIZE_RANGE_MM[1]:g} mm. For µm, name the column '{column} [µm]'."
                 )
         if ligaments[row] < 0:

@@ -118,7 +118,7 @@ def _verdict(
         found.rule.counts and check.utilisations.max() > found.rule.miner.highest_utilisation
     ):
         notes.append("Its life is below the range of the life curve, which starts at 1000 cycles.")
-    own, far = defect.flaw, float(check.far[cycle])
+    own, far, (x, y, z) = defect.flaw, float(check.far[cycle]), defect.position.tolist()
     return DefectVerdict(
         defect.id,
         "OK" if utilisation <= 1 and wall != "through" else "NOK",
@@ -133,7 +133,9 @@ def _verdict(
         look.by,
         merged,
         defect.part,
-        *defect.position.tolist(),
+        x,
+        y,
+        z,
         own.length,
         own.width,
         own.depth,
@@ -167,8 +169,8 @@ def inspect_defects(
 ) -> Inspection:
     """Judge the measured ``defects`` in a table by the loads, material and margins of a map.
 
-    ``tolerance`` is how far outside the part a position may lie, in mm. ``refine`` runs the elastoplastic submodel
-    for each defect that the quick check rejects, and ``closer_look`` for those with the given ids.
+    ``tolerance`` is how far outside the part a position may lie, in mm. ``refine`` runs the elastoplastic
+    submodel for each defect that the quick check rejects, and ``closer_look`` for those with the given ids.
     """
     found = defect_map if isinstance(defect_map, DefectMap) else read_map(defect_map)
     measured, warnings = read_defects(defects)

@@ -38,7 +38,8 @@ def _combination(text: str, result: Result) -> Array:
         if int(number):
             if result.step(int(number)).is_mode:
                 raise ValueError(
-                    f"Step {number} is a mode shape, whose size is arbitrary. Map the stresses of a static or "
+                    f"Step {number} is a mode shape, whose size is arbitrary. Map the stresses of a static "
+                    "or "
                     "transient analysis."
                 )
             weights[int(number) - 1] += float(sign + (factor or "1"))

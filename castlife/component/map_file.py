@@ -3,9 +3,9 @@
 import base64
 import json
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict, fields
+from dataclasses import asdict, fields, replace
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import numpy as np
 
@@ -37,9 +37,8 @@ def _write_arrays(file: BinaryIO, tag: str, arrays: Mapping[str, np.ndarray]) ->
     for name, values in arrays.items():
         kind = f"{ {'f': 'Float', 'i': 'Int', 'u': 'UInt'}[values.dtype.kind] }{8 * values.itemsize}"
         width = f' NumberOfComponents="{values.shape[1]}"' if values.ndim > 1 else ""
-        file.write(
-            f'<DataArray type="{kind}" Name="{name}"{width} NumberOfTuples="{len(values)}" format="binary">'.encode()
-        )
+        size = f'{width} NumberOfTuples="{len(values)}"'
+        file.write(f'<DataArray type="{kind}" Name="{name}"{size} format="binary">'.encode())
         raw = values.astype(values.dtype.newbyteorder("<"), copy=False).tobytes()
         file.write(base64.b64encode(len(raw).to_bytes(8, "little") + raw))
         file.write(b"</DataArray>\n")
@@ -126,7 +125,7 @@ def write_map(found: DefectMap, path: PathLike, inputs: Iterable[PathLike | None
         _write_vtu(file, found.component, *_contents(found))
 
 
-def _tuples(section: Mapping) -> dict:
+def _tuples(section: Mapping[str, Any]) -> dict[str, Any]:
     return {key: tuple(value) if isinstance(value, list) else value for key, value in section.items()}
 
 
@@ -143,9 +142,8 @@ def read_map(path: PathLike) -> DefectMap:
         settings = json.loads(mesh.field_data[_SETTINGS].astype(np.uint8).tobytes())
         if settings["format_version"] > FORMAT_VERSION:
             raise ValueError(f"it needs castlife {settings['castlife_version']} or later")
-        loading = Loading(
-            **_tuples(settings["loading"]) | {"weights": np.array(settings["loading"]["weights"])}
-        )
+        loading = Loading(**_tuples(settings["loading"]))
+        loading = replace(loading, weights=np.array(loading.weights))
         data, steps = mesh.point_data, loading.steps
         stress = np.stack([data[f"stress_step{step}_mpa"] for step in steps], axis=1, dtype=float)
         extra = mesh.field_data.get("extra_stress_mpa", np.zeros(0)).reshape(-1, len(steps), 6)

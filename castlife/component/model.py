@@ -18,7 +18,7 @@ from castlife.readers.result import Result
 
 def _fill_midside_nodes(stress: Array, cells: Mapping[str, Indices]) -> None:
     """ANSYS has stress at corners only, and takes it as linear along an edge."""
-    absent = np.isnan(stress[:, :, 0]).all(axis=1)
+    absent = np.asarray(np.isnan(stress[:, :, 0]).all(axis=1))
     for kind, nodes in typed_cells(cells) if absent.any() else ():
         for middle, (first, second) in enumerate(kind.edges if kind.quadratic else (), kind.corners):
             owners = nodes[absent[nodes[:, middle]]]
@@ -27,8 +27,8 @@ def _fill_midside_nodes(stress: Array, cells: Mapping[str, Indices]) -> None:
 
 @dataclass(frozen=True, eq=False)
 class Component:
-    """``stress`` is ``(rows, steps, 6)``: first one row for each node, the highest if it has several, and then
-    the further rows of the ``extra_nodes``. ``displacement`` is ``(nodes, steps, 3)``. NaN is no value.
+    """``stress`` is ``(rows, steps, 6)``: first one row for each node, the highest if it has several, and
+    then the further rows of the ``extra_nodes``. ``displacement`` is ``(nodes, steps, 3)``. NaN is no value.
     """
 
     node_ids: Indices

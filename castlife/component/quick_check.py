@@ -73,7 +73,8 @@ def _check(
 
 def check_pore(found: DefectMap, flaw: Flaw, spot: Spot) -> Check:
     rule, cycles = found.rule, _factored(found, spot)[0]
-    peak = usual = np.zeros(len(cycles))
+    peak: Array = np.zeros(len(cycles))
+    usual = peak
     if rule.method == "dsg":
         peak = ellipsoid_peak(cycles, (flaw.length, flaw.width, flaw.depth), rule.poisson, rule.alpha)
         usual = sphere_peak(cycles, rule.poisson, rule.alpha)
@@ -87,7 +88,8 @@ def check_pit(found: DefectMap, flaw: Flaw, spot: Spot) -> Check:
         pits.quietest_direction(cycles.reshape(-1, 6)) if spot.normal is None else spot.normal
     )
     plane, loaded = pits.in_surface(cycles, axes)
-    peak = usual = angles = floor = np.zeros(len(cycles))
+    peak: Array = np.zeros(len(cycles))
+    usual = angles = floor = peak
     pit = None
     if rule.method == "dsg":
         pit = pit_response(flaw.width / flaw.length, flaw.depth / flaw.length, rule.poisson)

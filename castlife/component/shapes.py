@@ -25,7 +25,7 @@ def _solved(b_over_a: float, c_over_a: float, poisson: float) -> UnitResponse:
 
 @lru_cache(maxsize=64)
 def pit_response(b_over_a: float, c_over_a: float, poisson: float) -> UnitResponse:
-    """With the length along y. A shape that is too shallow to mesh is deepened, which errs on the safe side."""
+    """With the length along y. A shape that is too shallow to mesh is deepened, which is safe."""
     values = b_over_a, max(c_over_a, SHALLOWEST), poisson
     covered = all(
         low <= round(value, 9) <= high for value, (low, high) in zip(values, RANGES.values(), strict=True)

@@ -53,7 +53,8 @@ def _off_the_part(defect: Measured, distance: float, tolerance: float) -> ValueE
     x, y, z = defect.position
     return ValueError(
         f"{defect.where}: defect '{defect.id}' at ({x:g}, {y:g}, {z:g}) mm is not on the part; it lies "
-        f"{distance:.3g} mm away, and the tolerance is {tolerance:.3g} mm. Check its axes and units, or --tolerance."
+        f"{distance:.3g} mm away, and the tolerance is {tolerance:.3g} mm. Check its axes and units, or "
+        "--tolerance."
     )
 
 
@@ -139,7 +140,9 @@ def find_sites(component: Component, defects: Sequence[Measured], tolerance: flo
 
 
 def wall_check(component: Component, site: Site, flaw: Flaw) -> str:
-    """ "through" if a surface defect pierces the wall, "near" if it is close to an edge or the far side, or ""."""
+    """ "through" if a surface defect pierces the wall, "near" if it is close to an edge or the far side, or
+    "".
+    """
     spot = site.surface[0]
     if spot.normal is None or flaw.is_buried:
         return ""

@@ -1,4 +1,6 @@
-"""The submodel of a defect on a component, driven by the component's own displacements (Gróza 2020, section 5.4)."""
+"""The submodel of a defect on a component, driven by the component's own displacements (Gróza 2020, section
+5.4).
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -13,7 +15,7 @@ from castlife.component.model import Component
 from castlife.materials.card import Material
 from castlife.materials.chaboche import ChabocheLaw
 from castlife.materials.tensor import Array, rotate, to_matrix
-from castlife.meshing.patch import REACH, patch_mesh
+from castlife.meshing.patch import patch_mesh
 from castlife.postproc.component.skin import Skin, unit
 from castlife.postproc.concentration import hot_spot
 from castlife.solver.cyclic import Cycler
@@ -22,11 +24,11 @@ from castlife.solver.surface import Surface
 
 _STEEPEST = np.radians(55)  # beyond it the surface is no longer a height over its tangent plane
 _MOST_NODES = 600
-_GAP = 0.05  # between the fitted and the meshed surface, as a share of the distance from the defect
+_GAP = 0.05  # between the fitted and the meshed surface, in facets or distances from the defect
 
 
 def surface_height(skin: Skin, origin: Array, axes: Array, radius: float) -> Callable[[Array], Array]:
-    """A thin-plate spline z(x, y) through the nodes of the surface around ``origin``, and zero there."""
+    """A thin-plate spline z(x, y) through the nodes of the surface around ``origin``."""
     near = skin.near(origin, radius)
     near = near[unit(skin.area_vectors[near]) @ -axes[2] > np.cos(_STEEPEST)]
     nodes, local = np.unique(skin.triangles[near], return_inverse=True)
@@ -45,16 +47,15 @@ def surface_height(skin: Skin, origin: Array, axes: Array, radius: float) -> Cal
     ]
     x, y = points[:, :2].T / np.abs(points[:, :2]).max()
     curved = np.linalg.matrix_rank(np.column_stack([x**0, x, y, x * x, x * y, y * y]), tol=1e-3) == 6
-    spline = RBFInterpolator(points[:, :2], points[:, 2], degree=2 if curved else 1, smoothing=1e-9)
-    level = spline(np.zeros((1, 2)))
-    return lambda at: spline(at) - level
+    return RBFInterpolator(points[:, :2], points[:, 2], degree=2 if curved else 1, smoothing=1e-9)
 
 
 @dataclass(frozen=True, eq=False)
 class ComponentSubmodel:
     """``patterns`` are the elastic displacements at the two ends of the cycle.
 
-    ``mismatch`` is the root mean square of the stress on the cut less the component's, over that of the component's.
+    ``mismatch`` is the root mean square of the stress on the cut less the component's, over that of the
+    component's.
     """
 
     model: ElasticModel
@@ -83,27 +84,36 @@ def build_submodel(
     origin: Array,
     axes: Array,
     semi_axes: Array,
+    reach: float,
     material: Material,
     accuracy: str,
 ) -> ComponentSubmodel | None:
     """For the cycle with the ``weights`` ``(2, steps)``; ``None`` if the part has no room or no values there.
 
-    The rows of ``axes`` point along the defect's width, its length and its depth. The cut follows the component's
-    displacement. Where a wall comes nearer than that, the mesh ends there and carries the component's traction.
+    The rows of ``axes`` point along the defect's width, its length and its depth. The cut follows the
+    component's displacement. Where a wall comes nearer than that, the mesh ends there and carries the
+    component's traction.
     """
     assert component.displacement is not None
     locator = component.locator
-    height = surface_height(component.skin, origin, axes, REACH * semi_axes.max())
+    spline = surface_height(component.skin, origin, axes, reach * semi_axes.max())
+    facet = np.sqrt(np.linalg.norm(component.skin.area_vectors[component.skin.feet(origin)[0].triangle]))
+    # The given origin lies on a flat facet, a little off the curved surface.
+    sag = spline(np.zeros((1, 2)))
+    origin = origin + sag * axes[2]
+
+    def height(at: Array) -> Array:
+        return spline(at) - sag
 
     def has_material(points: Array) -> np.ndarray:
-        gap = _GAP * np.linalg.norm(points, axis=1)
+        gap = _GAP * np.maximum(np.linalg.norm(points, axis=1), facet)
         level, on_top = height(points[:, :2]), points[:, 2] < 1e-6 * gap
         inside = locator.contains(origin + np.c_[points[:, :2], level + np.maximum(points[:, 2], gap)] @ axes)
         # The mesh's top must be the part's surface, and not lie under a rib that rises from it.
         inside[on_top] &= ~locator.contains(origin + np.c_[points[:, :2], level - 2 * gap][on_top] @ axes)
         return inside
 
-    if (mesh := patch_mesh(semi_axes, accuracy, height, has_material)) is None:
+    if (mesh := patch_mesh(semi_axes, reach, accuracy, height, has_material)) is None:
         return None
 
     def sample(field: Array, points: Array) -> Array:
@@ -133,8 +143,9 @@ def build_submodel(
 
     def size(stress: Array) -> Array:
         """Of each end of the cycle, and of its range."""
-        return np.sqrt((to_matrix(np.r_[stress, stress[:1] - stress[1:]]) ** 2).sum(axis=(1, 2, 3)))
+        return np.sqrt((to_matrix(np.r_[stress, stress[:1] - stress[1:]]) ** 2).sum(axis=(2, 3)).mean(axis=1))
 
-    error, scale = size(computed - expected), size(expected)
+    centre = sample(component.stress, np.array([[0, 0, 0.1 * semi_axes[2]]]))
+    error, scale = size(computed - expected), np.fmax(size(expected), size(centre))
     mismatch = max(error[:2].max() / scale[:2].max(), error[2] / scale[2])
     return ComponentSubmodel(model, Surface(mesh, "defect"), patterns, float(mismatch))

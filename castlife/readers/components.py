@@ -67,6 +67,7 @@ def to_layout(values: Array, names: Sequence[str], origin: object) -> Array:
 
 def assumed_order(names: Sequence[str], whose: str, origin: object) -> str:
     return (
-        f"{origin} does not name its stress components; they were taken in {whose} order, {', '.join(names)}. "
+        f"{origin} does not name its stress components; they were taken in {whose} order, "
+        f"{', '.join(names)}. "
         "If that is wrong, give --components."
     )

@@ -1,4 +1,4 @@
-"""CalculiX result files (.frd), in text and binary form. The layout is that of the CalculiX GraphiX manual."""
+"""CalculiX result files (.frd), in text and binary form. The layout is that of the GraphiX manual."""
 
 import re
 from dataclasses import dataclass
@@ -50,7 +50,7 @@ class _Block:
 
     def parse(self) -> tuple[Indices, Array]:
         if self.form >= 2:
-            records = np.frombuffer(self.data, _record(self.columns, self.form))
+            records: np.ndarray = np.frombuffer(self.data, _record(self.columns, self.form))
             return records["id"].astype(np.int64), records["values"].astype(float)
         head = 13 if self.form else 8
         width, rest = divmod(len(self.data), max(self.rows, 1))

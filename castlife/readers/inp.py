@@ -41,9 +41,9 @@ def read_inp(path: Path, options: ReadOptions) -> Result:
         if line.startswith("*"):
             keyword, target = words[0], None
             match = re.search(r"TYPE=(C3D|S|CP[ES]|CAX|M3D)(\d+)", ",".join(words))
-            if keyword == "*ELEMENT" and match:
-                if kind := (_SOLIDS if match[1] == "C3D" else _FACES).get(int(match[2])):
-                    target = elements.setdefault((kind, int(match[2])), [])
+            kinds = _SOLIDS if match and match[1] == "C3D" else _FACES
+            if keyword == "*ELEMENT" and match and (kind := kinds.get(int(match[2]))):
+                target = elements.setdefault((kind, int(match[2])), [])
         elif keyword == "*NODE":
             nodes.append([*words, "0", "0"][:4])
         elif keyword in ("*INSTANCE", "*SYSTEM") and re.search("[1-9]", line):

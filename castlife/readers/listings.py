@@ -79,7 +79,8 @@ def read_listing(path: Path, text: str, options: ReadOptions) -> tuple[list[Page
                 headers = ["element", "node", *order][len(values) != len(order) + 2 :]
             if len(values) != len(headers):
                 raise ValueError(
-                    f"{path}, line {number} does not hold {len(headers)} whole numbers and values, so the file is "
+                    f"{path}, line {number} does not hold {len(headers)} whole numbers and values, so the "
+                    "file is "
                     "truncated, damaged, or not a listing of stress components. Export it again."
                 )
             name = ", ".join(filter(None, (step, frame)))
@@ -115,7 +116,8 @@ def read_listing(path: Path, text: str, options: ReadOptions) -> tuple[list[Page
             notes.append(f"{path.name} is not in global axes. List it after RSYS,0 if you give it a mesh.")
     if len(instances) > 1:
         notes.append(
-            f"{path.name} lists several parts ({', '.join(sorted(instances))}). Where they share a node number, "
+            f"{path.name} lists several parts ({', '.join(sorted(instances))}). Where they share a node "
+            "number, "
             "the worst value counts. Report one part to a file to keep them apart."
         )
     if not pages:

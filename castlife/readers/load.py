@@ -89,7 +89,8 @@ def _join(results: list[Result], mesh: Result | None) -> Result:
     for result in results:
         nodes = index_of(base.node_ids, result.node_ids, f"{result.files[0]} with {base.files[0]}")
         if result.points is not None and base.points is not None:
-            if np.abs(base.points[nodes] - result.points).max() > 0.02 * np.ptp(base.points, axis=0).max():
+            gap = np.abs(base.points[nodes] - result.points).max()
+            if gap > 0.02 * np.ptp(base.points, axis=0).max():
                 raise ValueError(
                     f"{result.files[0]} and {base.files[0]} differ in their nodes' positions or units."
                 )
@@ -127,7 +128,7 @@ def _one_component_each(paths: list[Path], options: ReadOptions) -> list[Result]
     results = []
     for start in range(0, len(paths), size):
         group = _join(singles[start : start + size], None)
-        stress = sum(step.stress for step in group.steps)
+        stress = np.sum([step.stress for step in group.steps], axis=0)
         if len(group.steps) != size or np.isnan(stress).any():
             raise ValueError(
                 f"{paths[start]} and the files after it list different nodes. Export the same bodies."
@@ -137,7 +138,7 @@ def _one_component_each(paths: list[Path], options: ReadOptions) -> list[Result]
 
 
 def peak_stress(result: Result) -> float:
-    return max(max(np.nanmax(step.stress), -np.nanmin(step.stress)) for step in result.steps)
+    return float(max(max(np.nanmax(step.stress), -np.nanmin(step.stress)) for step in result.steps))
 
 
 def looks_like_pascal(result: Result) -> str | None:
@@ -154,9 +155,9 @@ def _doubts(result: Result) -> list[str]:
     doubts = [looks_like_pascal(result)]
     if not result.stress_unit and (peak := peak_stress(result)) < LOOKS_LIKE_STRAIN:
         doubts.append(f"The stresses reach only {peak:.3g} MPa. Check that they are not strains, or in GPa.")
-    if not result.length_unit and result.points is not None:
-        if 0 < (size := np.ptp(result.points, axis=0).max()) < LOOKS_LIKE_METRES:
-            doubts.append(f"The model is only {size:.3g} mm long. If it is in metres, give --length-unit m.")
+    size = 0 if result.points is None else np.ptp(result.points, axis=0).max()
+    if not result.length_unit and 0 < size <= LOOKS_LIKE_METRES:
+        doubts.append(f"The model is only {size:.3g} mm long. If it is in metres, give --length-unit m.")
     if any(step.is_mode for step in result.steps):
         doubts.append("The file holds mode shapes. Their size is arbitrary, so they are no load cases.")
     return [doubt for doubt in doubts if doubt]
@@ -176,7 +177,8 @@ def read_result(
 
     ``mesh`` gives a table its nodes and elements. The units are those of the file, where it does not state
     them. ``components`` names stress columns that the file leaves unnamed, such as "xx,yy,zz,xy,xz,yz".
-    ``field`` chooses the stress array. With ``increments`` every increment is a step, not only each step's last.
+    ``field`` chooses the stress array. With ``increments`` every increment is a step, not only each step's
+    last.
     """
     files = [Path(paths)] if isinstance(paths, str | os.PathLike) else [Path(path) for path in paths]
     if not files:

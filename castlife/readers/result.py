@@ -33,7 +33,8 @@ class Step:
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """A component's stresses. A node has one row of stress for each body, element or shell side that gives one.
+    """A component's stresses. A node has one row of stress for each body, element or shell side that gives
+    one.
 
     ``row_nodes`` and ``cells`` hold indices into ``node_ids`` and ``points``. A unit is named if it is known.
     """
@@ -71,7 +72,8 @@ def index_of(node_ids: Indices, wanted: Indices, origin: object) -> Indices:
         found = ranked.take(np.searchsorted(node_ids[ranked], wanted), mode="clip")
     if (absent := node_ids[found] != wanted).any():
         raise ValueError(
-            f"{origin}: node {wanted[absent][0]} is used but not defined. Results and mesh must be of one model."
+            f"{origin}: node {wanted[absent][0]} is used but not defined. Results and mesh must be of one "
+            "model."
         )
     return found
 
@@ -107,6 +109,7 @@ def last_increments(analysis_steps: Sequence[object], options: ReadOptions) -> t
     if options.increments or kept == every:
         return every, []
     return kept, [
-        f"The file holds {len(every)} increments in {len(kept)} analysis step(s); each step stands for its last "
+        f"The file holds {len(every)} increments in {len(kept)} analysis step(s); each step stands for its "
+        "last "
         "increment. With --increments every increment counts as a step."
     ]

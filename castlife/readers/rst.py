@@ -32,7 +32,7 @@ _UNITS = {
 
 
 def _check_length(path: Path) -> None:
-    """The reader's compiled part crashes on a file that is cut short, so compare with the header's end mark."""
+    """The reader's compiled part crashes on a truncated file, so compare with the header's end mark."""
     words = np.fromfile(path, dtype="<u4", count=200)
     # After the standard header of 100 words come the result header's; its 23rd and 24th give the end.
     if len(words) < 200 or words[0] != 100 or words[2] != 12:
@@ -50,7 +50,7 @@ def _cells(grid: Any, structural: np.ndarray) -> dict[str, Indices]:
 
 
 def _stress(file: Any, index: int, bodies: dict[int, int]) -> tuple[Indices, Array]:
-    """Averages over the elements of one body, as Workbench shows them; a shared node keeps one for each body."""
+    """Averages over the elements of one body, as in Workbench; a shared node keeps one for each body."""
     numbers, values, _ = file.element_stress(index)
     corners = {int(element[8]): element[10:] for element in file.mesh.elem}
     keys, stresses = [], []

@@ -91,7 +91,8 @@ def _name_columns(table: Table, options: ReadOptions) -> Table:
     lead = {1: ["node"], 4: ["node", "x", "y", "z"]}.get(table.width - len(options.components))
     if lead is None:
         raise ValueError(
-            f"{table.path} has no header, so the meaning of its {table.width} columns is unknown. Add one, or give "
+            f"{table.path} has no header, so the meaning of its {table.width} columns is unknown. Add one, "
+            "or give "
             "--components for the columns that follow the node number (and x, y, z)."
         )
     return replace(table, headers=(*lead, *options.components))
@@ -110,7 +111,7 @@ def _parts(table: Table, options: ReadOptions, step: str = "", is_mode: bool = F
             raise ValueError(f"{table.where(bad[0])}: {ids[bad[0]]:g} is not a node number.")
     else:
         _, first, group = np.unique(points, axis=0, return_index=True, return_inverse=True)
-        ids = np.argsort(np.argsort(first))[group.ravel()] + 1
+        ids = np.argsort(np.argsort(first))[group.ravel()] + 1.0
     motion, motion_unit = _vector(table, _MOTION, options.length_unit if not length_unit else None)
     if motion is not None and motion_unit != length_unit:
         motion = None  # only one of the two states its unit

@@ -47,7 +47,8 @@ def _inputs(found: DefectMap) -> Facts:
     rule, loading = found.rule, found.loading
     k_cr = "of each point's stress state" if rule.k_cr is None else f"{rule.k_cr:g} everywhere"
     spectrum = (
-        f"{sum(rule.counts):.4g} cycles in {len(rule.counts)} classes on step(s) {', '.join(map(str, loading.steps))}; "
+        f"{sum(rule.counts):.4g} cycles in {len(rule.counts)} classes on step(s) "
+        f"{', '.join(map(str, loading.steps))}; "
         f"{rule.miner_rule} Miner rule, damage sum {rule.damage_sum:g}"
     )
     rows = [
@@ -212,7 +213,8 @@ def write_inspection_report(
         plots.append(
             (
                 figure,
-                f"Kitagawa diagram for the shape and stress cycle of defect {worst.id}, with the map's margins.",
+                f"Kitagawa diagram for the shape and stress cycle of defect {worst.id}, with the map's "
+                "margins.",
             )
         )
     headers = (

@@ -1,4 +1,4 @@
-"""The Kitagawa diagram of one multiaxial stress cycle: the Crossland stress that each defect size can bear."""
+"""The Kitagawa diagram of one stress cycle: the Crossland stress that each defect size can bear."""
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -34,7 +34,9 @@ def dsg_diagram(
 def rule_diagram(
     rule: Rule, cycle: Array, k_cr: float | None, sqrt_area_um: float, method: str = "linear"
 ) -> Figure | None:
-    """For an unfactored cycle ``(2, 6)``. A spectrum has none, nor a cycle whose Crossland stress is not positive."""
+    """For an unfactored cycle ``(2, 6)``. A spectrum has none, nor a cycle whose Crossland stress is not
+    positive.
+    """
     far, factor = float(crossland_stress(cycle, rule.alpha)), float(rule.factor(cycle))
     if rule.counts or not far > 1e-6:
         return None

@@ -1,4 +1,4 @@
-"""The page that all reports share: the verdict, a 3D view, plots, tables, then inputs, material and warnings."""
+"""The page of every report: the verdict, a 3D view, plots, tables, then inputs, material and warnings."""
 
 import base64
 import io
@@ -31,7 +31,9 @@ class Listing:
 
 @dataclass(frozen=True)
 class Report:
-    """``passed`` colours the verdict, and is ``None`` where there is nothing to pass. ``view`` is from ``view``."""
+    """``passed`` colours the verdict, and is ``None`` where there is nothing to pass. ``view`` is from
+    ``view``.
+    """
 
     title: str
     verdict: str

@@ -1,4 +1,4 @@
-"""Measured defects, and the rules for neighbours and for pores below the surface (Gróza 2020, section 4.8.1)."""
+"""Defects, and the rules for neighbours and for pores below the surface (Gróza 2020, section 4.8.1)."""
 
 import math
 from collections.abc import Sequence
@@ -51,7 +51,8 @@ class Flaw:
 
 
 def neighbour_groups(flaws: Sequence[Flaw], centres: Array, parts: Sequence[str]) -> list[Indices]:
-    """Chains of defects on one part whose gap is less than the √area of the smaller. A lone one is a chain too.
+    """Chains of defects on one part whose gap is less than the √area of the smaller. A lone one is a chain
+    too.
 
     The directions of their lengths are unknown, so they are taken to point at each other.
     """

@@ -12,7 +12,7 @@ LOADED_FACE = 0.15
 
 
 def quietest_direction(cycles: Array) -> Array:
-    """The normal of the plane with the least traction, which stands for the surface where there is no mesh."""
+    """The normal of the plane with the least traction, taken as the surface where there is no mesh."""
     matrices = to_matrix(cycles)
     return np.linalg.eigh((matrices @ matrices).sum(axis=-3))[1][..., 0]
 

@@ -1,4 +1,4 @@
-"""The largest Crossland stress on the wall of a buried pore, by Eshelby's solution, for cycles ``(m, 2, 6)``."""
+"""The largest Crossland stress on a buried pore, by Eshelby's solution, for cycles ``(m, 2, 6)``."""
 
 from functools import lru_cache
 from itertools import permutations
@@ -42,8 +42,9 @@ def _sphere(poisson: float) -> tuple[UnitResponse, UnitResponse]:
 def sphere_peak(cycles: Array, poisson: float, alpha: float, harmless: float = -np.inf) -> Array:
     """On a spherical pore. Where the peak is below ``harmless``, an upper bound may stand for it.
 
-    A proportional cycle peaks on a principal axis. Any other is a proportional one plus a constant stress, which
-    adds at most its own largest hydrostatic stress on the wall. Only where that bound matters is the wall searched.
+    A proportional cycle peaks on a principal axis. Any other is a proportional one plus a constant stress,
+    which adds at most its own largest hydrostatic stress on the wall. Only where that bound matters is the
+    wall searched.
     """
     wall, ends = _sphere(poisson)
     span, mean = cycles[:, 0] - cycles[:, 1], (cycles[:, 0] + cycles[:, 1]) / 2

@@ -30,7 +30,9 @@ class Places:
 
 @dataclass(frozen=True)
 class Sizes:
-    """For each stress value; ``far`` and ``local`` are the Crossland stresses of its governing cycle, unfactored."""
+    """For each stress value; ``far`` and ``local`` are the Crossland stresses of its governing cycle,
+    unfactored.
+    """
 
     sqrt_area_um: Array
     cycle: Indices
@@ -47,7 +49,7 @@ def _peaks(
     is_round: bool,
     harmless: float,
 ) -> Array:
-    """The peak on a pit at the surface, on a spherical pore inside, and the higher of both on a loaded face."""
+    """The peak on a pit at the surface, on a sphere inside, and the higher of both on a loaded face."""
     counts, peaks, as_pore = places.counts[nodes], np.full(len(nodes), -np.inf), places.buried[nodes]
     rows = np.repeat(np.arange(len(nodes)), counts)
     normals = places.normals[

@@ -36,14 +36,15 @@ def _lone(keys: np.ndarray) -> np.ndarray:
 
 
 def _outer_triangles(points: Array, cells: Mapping[str, Indices]) -> Indices:
-    # A face is known by the sum of random 64-bit tags of its corners, which is much faster than sorting those.
+    # A face is known by the sum of random 64-bit tags of its corners, which is much faster than sorting
+    # those.
     tags = np.random.default_rng(0).integers(2**64, size=len(points), dtype=np.uint64)
     faces = [(kind, nodes, face) for kind, nodes in typed_cells(cells) for face in kind.faces]
-    keys = []
+    keys: list[np.ndarray] = []
     for kind, nodes, face in faces:
         corners = [nodes[:, corner] for corner in face if corner < kind.corners]
         # A corner that a collapsed face repeats counts once.
-        keys.append(sum(tags[this] * (this != corners[i - 1]) for i, this in enumerate(corners)))
+        keys.append(np.sum([tags[this] * (this != corners[i - 1]) for i, this in enumerate(corners)], axis=0))
     if not keys:
         return np.zeros((0, 3), dtype=int)
     lone = _lone(np.concatenate(keys)) | (not is_solid(cells))
@@ -92,11 +93,11 @@ class Skin:
 
     def nodal_areas(self) -> Array:
         thirds = np.linalg.norm(self.area_vectors, axis=1) / 3
-        return np.bincount(self.triangles.ravel(), np.repeat(thirds, 3), len(self.points))
+        return np.bincount(self.triangles.ravel(), np.repeat(thirds, 3), len(self.points)).astype(float)
 
     @cached_property
     def normals(self) -> tuple[Indices, Array]:
-        """Nodes and outward normals. A node on a sharp edge is listed once for each surface that meets there."""
+        """Nodes and outward normals. A node on a sharp edge is listed for each surface that meets there."""
         nodes, facets = self.triangles.ravel(), np.repeat(unit(self.area_vectors), 3, axis=0)
         sides = np.roll(self.points[self.triangles], -1, axis=1) - self.points[self.triangles]
         lengths = np.einsum("tci,tci->tc", sides, sides)
@@ -104,7 +105,7 @@ class Skin:
         areas = np.linalg.norm(self.area_vectors, axis=1, keepdims=True)
         weights = (areas / np.maximum(lengths * np.roll(lengths, 1, axis=1), 1e-300)).ravel()
         left = np.flatnonzero(weights > 0)
-        found = [(np.zeros(0, dtype=int), np.zeros((0, 3)))]
+        found: list[tuple[Indices, Array]] = [(np.zeros(0, dtype=int), np.zeros((0, 3)))]
         while len(left):
             seed = np.empty(len(self.points), dtype=int)
             seed[nodes[left]] = left

@@ -1,4 +1,4 @@
-"""The readers, on other programs' real files (values from independent tools) and on small files of our own."""
+"""The readers, on other programs' files (values from independent tools) and on small ones of our own."""
 
 import meshio
 import numpy as np
@@ -130,7 +130,8 @@ PRNSOL = """ PRINT S    NODAL SOLUTION PER NODE
 TABLES = {
     "abaqus.csv": b"Node Label,S-S11,S-S22,S-S33,S-S12,S-S13,S-S23\n7,1,2,3,4,6,5\n",
     "german.csv": "Lastfall 1\n\nnode;σxx [N/mm²];σyy;σzz;τxy;τyz;τzx\n7;1,0;2,0;3;4;5;6\n".encode("utf-16"),
-    "pascal.txt": b"Node\tSX (Pa)\tSY (Pa)\tSZ (Pa)\tSXY (Pa)\tSYZ (Pa)\tSXZ (Pa)\n7\t1e6\t2e6\t3e6\t4e6\t5e6\t6e6\n",
+    "pascal.txt": b"Node\tSX (Pa)\tSY (Pa)\tSZ (Pa)\tSXY (Pa)\tSYZ (Pa)\tSXZ "
+    b"(Pa)\n7\t1e6\t2e6\t3e6\t4e6\t5e6\t6e6\n",
     "aster.csv": b"node,SIXX,SIYY,SIZZ,SIXY,SIXZ,SIYZ\n7,1,2,3,4,6,5\n",
     "prnsol.lis": PRNSOL.encode(),
 }
