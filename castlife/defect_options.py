@@ -64,6 +64,14 @@ load_options = _together(
     ),
     _stress_option("--residual", "A static stress added to the cycle."),
 )
+method_option = click.option(
+    "--method",
+    type=click.Choice(
+        ["elastoplastic", "linear", "surrogate", "eshelby", "polynomial"], case_sensitive=False
+    ),
+    default="elastoplastic",
+    help="How to find K_Cr.",
+)
 
 
 def given(flags: dict[str, Any]) -> dict[str, Any]:

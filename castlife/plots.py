@@ -2,8 +2,10 @@
 
 from collections.abc import Iterable
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
 
 from castlife.files import PathLike, atomic_path
 
@@ -18,8 +20,25 @@ def new_plot(x_label: str, y_label: str, title: str = "") -> tuple[Figure, Axes]
     return figure, axes
 
 
-def save_plot(figure: Figure, path: PathLike, inputs: Iterable[PathLike | None] = ()) -> None:
+def save_plot(figure: Figure, path: PathLike, inputs: Iterable[PathLike | None] = (), dpi: int = 130) -> None:
     with atomic_path(path, inputs) as scratch:
         if scratch.suffix.lower() not in (".png", ".svg", ".pdf"):
             raise ValueError(f"Cannot write the plot {path}: its name must end in .png, .svg or .pdf.")
-        figure.savefig(scratch, dpi=130)
+        figure.savefig(scratch, dpi=dpi)
+
+
+def parity_plot(
+    expected: ArrayLike, computed: ArrayLike, x_label: str, y_label: str, title: str = ""
+) -> Figure:
+    """One number against another that should equal it, with lines at ±10 %."""
+    figure, axes = new_plot(x_label, y_label, title)
+    values = np.array([expected, computed], dtype=float)
+    ends = np.array([values.min(), values.max()])
+    axes.plot(ends, ends, color="black", linewidth=1, label="equal")
+    axes.plot(ends, 1.1 * ends, "--", color="grey", linewidth=1, label="±10 %")
+    axes.plot(ends, 0.9 * ends, "--", color="grey", linewidth=1)
+    axes.scatter(values[0], values[1], zorder=3)
+    if ends[0] > 0 and ends[1] > 30 * ends[0]:
+        axes.set(xscale="log", yscale="log")
+    axes.legend()
+    return figure

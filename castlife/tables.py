@@ -17,6 +17,7 @@ from castlife.materials.tensor import Array
 from castlife.sheets import Cell, Grid, is_number
 
 _FORMULA_START = ("=", "+", "-", "@", "\t", "\r")
+_SUMMARIES = ("total", "totals", "sum", "summe", "gesamt", "average", "mittelwert")
 _NO_VALUE = ("", "-", "–", "n/a", "na")
 
 
@@ -178,6 +179,12 @@ def _table(path: Path, grid: Grid, separator: str, expect: Iterable[str], notes:
     body = [
         (n, row) for n, row in grid[start:] if row != names and not all(rule.fullmatch(str(c)) for c in row)
     ]
+    while body and units.name_key(str(body[-1][1][0])) in _SUMMARIES:
+        number, row = body.pop()
+        notes = [
+            *notes,
+            f"{path.name}, line {number} ('{row[0]}') was left out as a summary of the rows above.",
+        ]
     if not body:
         raise ValueError(f"{path} has no rows of data.")
     width = max(len(row) for _, row in body)

@@ -27,6 +27,9 @@ class Assessment:
     governed_by: str
     life_cycles: float | None
     fatigue_limit_mpa: float | None
+    growth_cycles: float | None
+    growth_stop: str | None
+    total_life_cycles: float | None
     kt: float
     k_cr: float | None
     sqrt_area_um: float
@@ -92,6 +95,7 @@ def assess(
     accuracy: str = "normal",
     cycles: int | None = None,
     limit: bool = False,
+    total_life: bool = False,
     fit: PathLike | None = None,
     vtu: PathLike | None = None,
     report: PathLike | None = None,
@@ -101,7 +105,7 @@ def assess(
     """Assess a defect by the DSG criterion. The ``host`` is a half space unless given.
 
     ``cycles`` evaluates that cycle instead of the stable one, and ``limit`` also searches the fatigue limit.
-    ``fit`` is a Kt surface for the method ``polynomial``. ``vtu`` and ``report`` name files to write.
+    ``total_life`` adds the growth of a crack. ``fit`` is a Kt surface for the method ``polynomial``. ``vtu`` and ``report`` name files to write.
     Bad input raises ``ValueError``, and a failed computation ``RuntimeError``.
     """
     case = Case(defect, load, host or HalfSpace(), load_material(material), method, accuracy, cycles, fit)
@@ -135,12 +139,22 @@ def assess(
         utilisation, governed_by = static, "static strength"
     life, life_warnings = (0.0, []) if static > 1 else _life(utilisation, case.material)
     amplitude, limit_warnings = fatigue_limit(case, criterion, peak, peaks.at) if limit else (None, ())
+    growth = None
+    if total_life:
+        from castlife.cracks.total_life import growth_life
+
+        growth = growth_life(size, load, host=case.host, material=case.material)
+    growth_cycles = growth.cycles if growth else None
+    notes = [*_load_warnings(case), *peak.warnings, *life_warnings, *limit_warnings]
     result = Assessment(
         verdict="OK" if utilisation <= 1 else "NOK",
         utilisation=utilisation,
         governed_by=governed_by,
         life_cycles=life,
         fatigue_limit_mpa=amplitude,
+        growth_cycles=growth_cycles,
+        growth_stop=growth.stop_reason if growth else None,
+        total_life_cycles=None if life is None or growth_cycles is None else life + growth_cycles,
         kt=peak.kt,
         k_cr=peak.crossland / far if far > 0 else None,
         sqrt_area_um=size,
@@ -156,9 +170,7 @@ def assess(
         discretisation_error_percent=peak.error_percent,
         unknowns=peak.unknowns,
         method=method,
-        warnings=tuple(
-            dict.fromkeys([*_load_warnings(case), *peak.warnings, *life_warnings, *limit_warnings])
-        ),
+        warnings=tuple(dict.fromkeys([*notes, *(growth.warnings if growth else ())])),
         case=case,
         loop=peak.loop,
         surface=surface,

@@ -32,13 +32,13 @@ class DefectTable(Strict):
     def build(self) -> Shape:
         given = dict(self.model_extra or {})
         if self.surface:
-            from castlife.readers.cavity import read_cavity
+            from castlife.cavity_file import read_cavity
 
             if set(given) - {"angle"} or "shape" in self.model_fields_set:
                 raise ValueError(
                     "A surface file gives the defect's shape and size. Drop the other dimensions."
                 )
-            return read_cavity(self.surface, self.surface_unit, **given)
+            return read_cavity(self.surface, unit=self.surface_unit, **given)
         shapes = named_shapes()
         if (kind := shapes.get(self.shape.lower())) is None:
             raise ValueError(f"Unknown shape '{self.shape}'. Choose one of: {', '.join(sorted(shapes))}.")
@@ -118,6 +118,7 @@ class CaseFile(Strict):
     accuracy: str | None = None
     cycles: int | None = None
     limit: bool | None = None
+    total_life: bool | None = None
     fit: Path | None = None
 
     @property
@@ -130,10 +131,13 @@ class CaseFile(Strict):
         return members[0][0] if len(members) == 1 and not any(members[0][1:]) else Group(members)
 
     def options(self) -> dict[str, Any]:
-        """The keyword arguments of ``assess`` that are set."""
+        """The optional arguments of ``assess`` that are set."""
         options = self.model_dump(exclude={"format_version", "defect", "host", "load"}, exclude_none=True)
-        lowered = {key: options[key].lower() for key in ("method", "accuracy") if key in options}
-        return {**options, **lowered, "host": self.host.build()}
+        options |= {key: options[key].lower() for key in ("method", "accuracy") if key in options}
+        return {"host": self.host.build(), **options}
+
+    def arguments(self) -> dict[str, Any]:
+        return {"defect": self.shape(), "load": self.load.build(), **self.options()}
 
 
 def _read(path: Path) -> dict[str, Any]:
@@ -174,5 +178,4 @@ def parse_case(path: Path | None, flags: dict[str, Any]) -> CaseFile:
 
 def read_case(path: PathLike) -> dict[str, Any]:
     """A case file as keyword arguments: ``assess(**read_case("case.toml"))``."""
-    case = parse_case(Path(path), {})
-    return {"defect": case.shape(), "load": case.load.build(), **case.options()}
+    return parse_case(Path(path), {}).arguments()

@@ -6,20 +6,44 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from castlife import console
-from castlife.defect_options import given, host_options, load_options, shape_options
+from castlife.defect_options import given, host_options, load_options, method_option, shape_options
 
 if TYPE_CHECKING:
     from castlife.analysis.assessment import Assessment
 
-METHODS = ["elastoplastic", "linear", "surrogate", "eshelby", "polynomial"]
+_COLUMNS = (
+    "utilisation",
+    "life_cycles",
+    "fatigue_limit_mpa",
+    "total_life_cycles",
+    "kt",
+    "k_cr",
+    "sqrt_area_um",
+    "dsg_mpa",
+)
+
+
+def _cycles(count: float) -> str:
+    return f"{float(f'{count:.3g}'):,.0f} cycles"
+
+
+def _total_life(result: "Assessment") -> str:
+    if result.growth_cycles is None:
+        return f"unlimited: a crack would not grow to failure ({result.growth_stop})"
+    growth = f"{_cycles(result.growth_cycles)} of growth (ends at: {result.growth_stop})"
+    total = result.total_life_cycles
+    return (
+        f"beyond the limit; a crack would have {growth}"
+        if total is None
+        else f"{_cycles(total)}, with {growth}"
+    )
 
 
 def summarise(result: "Assessment") -> str:
     case, life = result.case, result.life_cycles
     rows = {
-        "Life": "beyond 1,000,000 cycles"
-        if life is None
-        else f"{float(f'{life:.3g}'):,.0f} cycles to a crack",
+        "Life": "beyond 1,000,000 cycles" if life is None else f"{_cycles(life)} to a crack",
+        "Total life": result.growth_stop and _total_life(result),
         "Fatigue limit": result.fatigue_limit_mpa is not None
         and f"{result.fatigue_limit_mpa:.1f} MPa amplitude",
         "DSG stress": f"{result.dsg_mpa:.1f} MPa (β = {result.beta_mpa:g} MPa, a∇ = {result.a_grad_um:g} µm)",
@@ -40,27 +64,62 @@ def summarise(result: "Assessment") -> str:
     return "\n".join([heading, *(f"  {name:<14}{text}" for name, text in rows.items() if text)])
 
 
+def _run_table(table: Path, out: Path | None, as_json: bool, **options: Any) -> None:
+    from castlife.analysis.batch import assess_table
+    from castlife.tables import check_table_output, write_table
+
+    if out:
+        check_table_output(out, [table])
+    result = assess_table(table, progress=True, **options)
+    defects = result["defects"]
+    if out:
+        keys = ("id", "verdict", *_COLUMNS)
+        write_table(
+            out,
+            [{k: d.get(k) for k in keys} | {"warnings": " ".join(d["warnings"])} for d in defects],
+            [table],
+        )
+    failed = [defect for defect in defects if defect["verdict"] != "OK"]
+    lines = [f"{len(defects) - len(failed)} of {len(defects)} defects are OK."]
+    for defect in defects:
+        utilisation = f"utilisation {defect['utilisation']:.3f}" if "utilisation" in defect else ""
+        lines.append(f"  {defect['id']:<12} {defect['verdict']:<6}{utilisation}")
+    console.finish(result, "\n".join(lines), as_json=as_json, rejected=bool(failed))
+
+
 @click.command()
 @click.argument("case_file", type=console.INPUT_FILE, required=False, metavar="[CASE.toml]")
 @shape_options
 @host_options
 @load_options
 @console.material_option
-@click.option(
-    "--method", type=click.Choice(METHODS, case_sensitive=False), default=METHODS[0], help="How to find K_Cr."
-)
+@method_option
 @console.accuracy_option
 @click.option("--cycles", type=int, metavar="N", help="Evaluate cycle N instead of the stable one.")
 @click.option("--limit", is_flag=True, help="Also search the fatigue limit.")
+@click.option("--total-life", is_flag=True, help="Add the growth of the crack to the life.")
 @click.option("--fit", type=console.INPUT_FILE, help="Your own Kt surface, for --method polynomial.")
 @click.option("--vtu", type=console.OUTPUT_FILE, help="Write the fields for ParaView.")
 @console.report_option
+@click.option("--table", type=console.INPUT_FILE, help="Assess many defects; columns are named as the flags.")
+@click.option(
+    "--out", type=console.OUTPUT_FILE, metavar="FILE.csv|xlsx", help="Write the results of --table."
+)
+@click.option("--scheduler", metavar="ADDRESS", help="Run --table on this Dask cluster.")
 @console.no_cache_option
 @console.json_option
 def command(
-    case_file: Path | None, vtu: Path | None, report: Path | None, no_cache: bool, as_json: bool, **flags: Any
+    case_file: Path | None,
+    vtu: Path | None,
+    report: Path | None,
+    table: Path | None,
+    out: Path | None,
+    scheduler: str | None,
+    no_cache: bool,
+    as_json: bool,
+    **flags: Any,
 ) -> None:
-    """Assess one defect: verdict, life and fatigue limit.
+    """Assess a defect: verdict, life and fatigue limit.
 
     Describe it by flags or in a case file; flags override the file.
     """
@@ -68,16 +127,17 @@ def command(
     from castlife.analysis.case_file import parse_case
     from castlife.files import check_output
 
+    if table and (case_file or vtu or report):
+        raise ValueError("--table takes no case file, --vtu or --report. Use those for one defect at a time.")
+    if table:
+        _run_table(table, out, as_json, scheduler=scheduler, cache=not no_cache, **given(flags))
+        return
+    if out or scheduler:
+        raise ValueError(
+            "--out and --scheduler go with --table. For one defect use --json, --vtu or --report."
+        )
     case = parse_case(case_file, given(flags))
     for output in filter(None, (vtu, report)):
         check_output(output, [case_file, *case.files])
-    result = assess(
-        case.shape(),
-        case.load.build(),
-        **case.options(),
-        vtu=vtu,
-        report=report,
-        cache=not no_cache,
-        progress=True,
-    )
+    result = assess(**case.arguments(), vtu=vtu, report=report, cache=not no_cache, progress=True)
     console.finish(result.as_dict(), summarise(result), as_json=as_json, rejected=result.verdict != "OK")

@@ -118,6 +118,8 @@ def _verdict(
         found.rule.counts and check.utilisations.max() > found.rule.miner.highest_utilisation
     ):
         notes.append("Its life is below the range of the life curve, which starts at 1000 cycles.")
+    if life is None:
+        notes.append("Its life is not known, because the material card has no Basquin exponent.")
     own, far, (x, y, z) = defect.flaw, float(check.far[cycle]), defect.position.tolist()
     return DefectVerdict(
         defect.id,

@@ -100,9 +100,11 @@ def _among_nodes(component: Component, tree: KDTree, defect: Measured, tolerance
     else:
         distance, nearest = tree.query(defect.position)
         nodes = np.array(tree.query_ball_point(defect.position, 1.5 * distance + 1e-9), dtype=int)
-        # Between nodes the part is unknown, so half their spacing is allowed too.
+        # Between nodes the part is unknown, so within their bounds a position may be about their spacing from
+        # one.
         spacing = tree.query(tree.data[nearest], k=[min(7, tree.n)])[0][0]
-        tolerance = max(tolerance, 0.5 * spacing)
+        if (np.abs(defect.position - defect.position.clip(tree.mins, tree.maxes)) <= tolerance).all():
+            tolerance = max(tolerance, 0.9 * spacing)
     if distance > tolerance:
         raise _off_the_part(defect, distance, tolerance)
     spots = [

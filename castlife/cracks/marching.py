@@ -28,7 +28,8 @@ from castlife.postproc.cracks.life import Driver, Growing
 from castlife.postproc.spectrum import Spectrum
 
 PlaneCrack = SurfaceCrack | RingCrack | CompactTension
-STATIONS = {"fast": 7, "normal": 10, "fine": 16}
+STATIONS = {"fast": 6, "normal": 8, "fine": 14}
+_BY_A_CAVITY = 4  # further stations, as K changes fast while the crack leaves it
 _SPARE = 3  # further stations, for a stop that moves on as it is approached
 _NEAR = 0.01  # in the logarithm of the size: closer stations tell nothing new
 _LARGEST = 5e3  # mm
@@ -109,7 +110,8 @@ def solved_driver(
     driver = Driver(intensity, crack.sizes, size_limits(_largest(crack), "geometry-limit", final))
     if isinstance(crack, SurfaceCrack) and isinstance(crack.host, Bar):
         driver = replace(driver, reshape=partial(_in_bar, crack.host.diameter))
-    sizes, planned = np.array(crack.sizes), STATIONS[accuracy]
+    sizes = np.array(crack.sizes)
+    planned = STATIONS[accuracy] + (_BY_A_CAVITY if isinstance(crack, RingCrack) or _core(crack).any() else 0)
     for done in tqdm(
         range(1, planned + _SPARE + 1), "crack solves", planned, leave=False, disable=not progress
     ):

@@ -29,7 +29,7 @@ from castlife.readers.result import Result
 from castlife.solver.crack import crack_model
 from castlife.solver.elastic import traction_forces
 
-_REACHES = (8.0, 5.0, 3.0, 2.0, 1.4)  # of the box, in crack sizes: the first that fits the part is taken
+_REACH = 8.0  # of the box, in crack sizes
 _ROOMY = 3.0
 _MARGIN = 0.3  # how far outside its cells, in cell sizes, a curved surface may leave the flat crack's mouth
 _LARGE_CORRECTION = 1.05
@@ -73,20 +73,30 @@ def _frame(component: Component, at: Array, normal: Array | None, size: float) -
     return foot.point, np.array([np.cross(across, axes[2]), across, axes[2]])
 
 
-def _box(component: Component, crack: SurfaceCrack, origin: Array, axes: Array) -> tuple[Axes, bool, float]:
-    """The largest box that fits the part, whether its back is the part's own, and its reach."""
+def _box(component: Component, crack: SurfaceCrack, origin: Array, axes: Array) -> tuple[Axes, np.ndarray]:
+    """The half width, half length and depth of a box that fits the part, and which of its faces are cuts.
+
+    A back wall or an edge within reach becomes a free face. The nearer edge stands for both.
+    """
     size = max(*crack.sizes, crack.defect.width if crack.defect else 0.0)
-    depths = np.linspace(crack.depth / 2, _REACHES[0] * size, 2000)
-    inside = component.locator.contains(origin + depths[:, None] * axes[2])
-    depth = float(depths[-1] if inside.all() else depths[np.argmin(inside)])
+    steps = np.geomspace(crack.depth / 2, _REACH * size, 1500)
+
+    def room(start: Array, *directions: Array) -> float:
+        inside = np.all(
+            [component.locator.contains(start + steps[:, None] * way) for way in directions], axis=0
+        )
+        return float(steps[-1] if inside.all() else steps[np.argmin(inside)])
+
+    depth = room(origin, axes[2])
     if crack.depth > 0.8 * depth:
         raise ValueError(f"The wall there is {depth:.3g} mm thick, and the crack may be 80 % of that deep.")
-    ring = np.array([(x, y, 0) for x in (-1, 0, 1) for y in (-1, 0, 1)])
-    for reach in _REACHES:
-        probes = ring * reach * size + [0, 0, min(depth, reach * size) / 2]
-        if component.locator.contains(origin + probes @ axes).all():
-            return (reach * size, reach * size, depth), not inside.all(), reach
-    raise ValueError("The crack is too close to an edge of the part, or too large for its curved surface.")
+    half_width = room(origin + crack.depth * axes[2], axes[0], -axes[0])
+    half_length = room(origin + depth / 2 * axes[2], axes[1], -axes[1])
+    if crack.half_length > 0.8 * half_width or size > 0.7 * half_length:
+        raise ValueError(
+            "The crack is too close to an edge of the part, or too large for its curved surface."
+        )
+    return (half_width, half_length, depth), np.array([half_width == steps[-1], True, depth == steps[-1]])
 
 
 def _section_force(stress: StressField, box: Axes) -> float:
@@ -120,10 +130,8 @@ def component_stress_intensity(
         raise ValueError(doubt)
     direction = None if normal is None else _vector(normal, "normal")
     origin, axes = _frame(component, _vector(at, "position"), direction, crack.depth)
-    box, free_back, reach = _box(component, crack, origin, axes)
-    cracked = submodel_mesh(
-        crack.half_length, crack.depth, cavity_of(crack), box, free_back, resolution(accuracy)
-    )
+    box, cuts = _box(component, crack, origin, axes)
+    cracked = submodel_mesh(crack.half_length, crack.depth, cavity_of(crack), box, cuts, resolution(accuracy))
     mesh, stress, elastic = cracked.mesh, _stress_field(component, origin, axes), card.require("elastic")
     held = np.zeros(mesh.points.shape, dtype=bool)
     held[mesh.nodes("cut")] = True
@@ -142,10 +150,10 @@ def component_stress_intensity(
     summary = summarise(crack, replace(values, k=correction * values.k, j=correction**2 * values.j), card)
 
     warnings = [*result.warnings, *summary.warnings, *yield_warnings(float(stress(np.zeros(3))[1]), card)]
-    if reach < _ROOMY:
+    if min(box[:2]) < _ROOMY * max(crack.sizes):
         warnings.append(
-            f"An edge or a curved face lies within {_ROOMY:g} crack sizes. The submodel is flat and has no edge, "
-            "so K may be too low."
+            f"An edge or a curved face lies within {_ROOMY:g} crack sizes. The submodel is a plain box, "
+            "so K is an estimate."
         )
     if correction > _LARGE_CORRECTION:
         warnings.append(

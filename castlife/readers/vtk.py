@@ -152,7 +152,7 @@ def read_vtk(path: Path, options: ReadOptions) -> Result:
         raise ValueError(f"{path} has stress arrays in different units. Choose one with --field.")
     steps = tuple(
         Step(
-            name,
+            "stress" if component_of(header_readings(name)[-1][0]) else name,
             stress,
             motions[i] if len(motions) == len(stresses) else None,
             "mode" in name.lower().replace("model", ""),

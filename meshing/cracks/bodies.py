@@ -75,11 +75,11 @@ def ring_mesh(radius: float, cavity_radius: float, fineness: Resolution) -> Crac
 
 
 def submodel_mesh(
-    c: float, a: float, cavity: Axes | None, box: Axes, free_back: bool, fineness: Resolution
+    c: float, a: float, cavity: Axes | None, box: Axes, held: np.ndarray, fineness: Resolution
 ) -> CrackedMesh:
     """A whole surface crack in a ``box`` of half width, half length and depth.
 
-    The boundary ``cut`` is the box's sides and ends, and its back unless that is free.
+    The boundary ``cut`` holds the box's faces across those of the three axes that are ``held``.
     """
     angles, core = plans.front_angles(c, a, 0.0, fineness), min(box)
     plan = plans.box_plan(c, a, angles, _core_corner(c, a, box[0], box[2], core), fineness.order).mirrored()
@@ -91,5 +91,5 @@ def submodel_mesh(
     cracked = join(cells, ahead_of(plan), fineness, (), True, [0, len(plan.front) - 1])
     distances = np.abs(cracked.mesh.points)
     on_side = distances > distances.max(axis=0) * (1 - 1e-9)
-    cut = on_side[:, : 2 if free_back else 3].any(axis=1)
+    cut = on_side[:, held].any(axis=1)
     return replace(cracked, mesh=cracked.mesh.with_boundaries({"cut": cut}))

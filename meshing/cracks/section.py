@@ -77,13 +77,18 @@ def _climb(
     if cavity is None:
         return [(np.pi / 2, height, height)]
     angles = np.pi / 2 * np.linspace(0, 1, 1000) ** 2
-    chords = np.hypot(max(cavity[0], cavity[2]) * (1 - np.cos(angles)), cavity[1] * np.sin(angles))
-    rings = [(float(np.interp(first, chords, angles)), 0.0, height)]
-    for share in _between(first, chords[-1], growth) if first < chords[-1] else ():
-        chord = first * (chords[-1] / first) ** share
-        angle = np.pi / 2 if share == 1 else float(np.interp(chord, chords, angles))
+    narrow, wide = (
+        np.hypot(axis * (1 - np.cos(angles)), cavity[1] * np.sin(angles)) for axis in sorted(cavity[::2])
+    )
+    start = float(np.interp(first, wide, angles))
+    rings, first = [(start, 0.0, height)], float(np.interp(start, angles, narrow))
+    # Rings follow the cavity's narrowest section. In the others their cells only stretch along the crack.
+    for share in _between(first, narrow[-1], growth) if first < narrow[-1] * (1 - 1e-6) else ():
+        chord = first * (narrow[-1] / first) ** share
+        angle = np.pi / 2 if share == 1 else float(np.interp(chord, narrow, angles))
         # A ring must rise from the pole, or its cell there would have no angle.
         rings.append((angle, 0.0, max(1.4 * rings[-1][2], chord + 0.7 * cavity[1] * np.sin(angle) ** 3)))
+    rings[-1] = (np.pi / 2, *rings[-1][1:])
     return rings
 
 

@@ -122,8 +122,8 @@ class Group(Shape):
 
     def refinements(self) -> list[Refinement]:
         own = [
-            [Refinement(box.low + [x, y, 0], box.high + [x, y, 0], box.size) for box in shape.refinements()]
-            for shape, x, y in self.members
+            [Refinement(box.low + shift, box.high + shift, box.size) for box in shape.refinements()]
+            for shape, shift in ((shape, np.array([x, y, 0])) for shape, x, y in self.members)
         ]
         boxes = [box for member in own for box in member]
         for (i, j), (gap, middle) in self._gaps.items():

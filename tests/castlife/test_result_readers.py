@@ -1,9 +1,12 @@
 """The readers, on other programs' files (values from independent tools) and on small ones of our own."""
 
+import subprocess
+
 import meshio
 import numpy as np
 import pytest
 
+from castlife.benchmarks.components import box_mesh, vtk_cells
 from castlife.readers.load import read_result
 
 TENSOR = {"xx": 1.0, "yy": 2.0, "zz": 3.0, "xy": 4.0, "yz": 5.0, "xz": 6.0}
@@ -186,3 +189,35 @@ def test_freecad_writes_pascal_and_metres(tmp_path):
     step = read_result(tmp_path / "m.vtu").steps[0]
     assert step.stress[0] == pytest.approx(list(TENSOR.values()))
     assert step.displacement == pytest.approx(np.ones((4, 3)))
+
+
+def test_increments_and_modes_of_calculix(ccx, tmp_path):
+    mesh = box_mesh((10, 10, 10), (1, 1, 1))
+    used, cells = vtk_cells(mesh)
+    points, nodes = mesh.points[used], [str(node + 1) for node in cells["hexahedron20"][0]]
+    step = "*STEP,NLGEOM\n*STATIC,DIRECT\n0.5,1\n*DLOAD\n1,P2,{}\n*EL FILE\nS\n*END STEP"
+    deck = [
+        "*NODE,NSET=N",
+        *(f"{i},{x},{y},{z}" for i, (x, y, z) in enumerate(points, 1)),
+        f"*ELEMENT,TYPE=C3D20,ELSET=E\n1,{','.join(nodes[:15])},\n{','.join(nodes[15:])}",
+        "*MATERIAL,NAME=M\n*ELASTIC\n1e7,0\n*DENSITY\n1e-9\n*SOLID SECTION,ELSET=E,MATERIAL=M\n*BOUNDARY",
+        *(f"{i + 1},1,3" for i in np.flatnonzero(points[:, 2] < -4.9)),
+        *(step.format(pressure) for pressure in (-100, 40)),
+        "*STEP\n*FREQUENCY\n2\n*EL FILE\nS\n*END STEP\n",
+    ]
+    (tmp_path / "cube.inp").write_text("\n".join(deck))
+    subprocess.run([ccx, "cube"], cwd=tmp_path, check=True, capture_output=True)
+    result, every = (read_result(tmp_path / "cube.frd", increments=flag) for flag in (False, True))
+    assert [step.is_mode for step in result.steps] == [False, False, True, True]
+    assert [step.stress[0, 2] for step in result.steps[:2]] == pytest.approx([100, -40], rel=1e-3)
+    assert [step.stress[0, 2] for step in every.steps[:4]] == pytest.approx([50, 100, 30, -40], rel=1e-3)
+    assert np.array_equal(result.cells["hexahedron20"], cells["hexahedron20"])
+
+
+def test_an_xdmf_series_has_a_step_for_each_time(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)  # meshio puts the series' data into the working folder
+    with meshio.xdmf.TimeSeriesWriter("m.xdmf") as writer:
+        writer.write_points_cells(TETRA, [("tetra", np.array([[0, 1, 2, 3]]))])
+        for time in (1, 2):
+            writer.write_data(time, point_data={"stress": np.full((4, 6), 10.0 * time)})
+    assert [step.stress[0, 0] for step in read_result("m.xdmf").steps] == [10, 20]

@@ -16,6 +16,7 @@ SAVED = {
     "titles": ("Batch 7,,\nMeasured,2024,5\n\n" + CLEAN.replace("\nB", "\n,,\nB") + "\n\n").encode(),
     "unit row": b"id;length;stress\n;um;Pa\nA;1250,5;-3e6\nB;20;4250000\n",
     "aligned": b"# id  length (mm)  stress\nA  1.2505  -3\nB  0.02  4.25\n",
+    "total": (CLEAN + "Total,1270.5,1.25\n").encode(),
     "declared": b"sep=;\nid;length in m;stress\nA;0,0012505;-3\nB;2E-5;4,25\n",
     "quoted commas": b'id,length/mm,stress\nA,"1,2505",-3\nB,"0,02","4,25"\n',
 }

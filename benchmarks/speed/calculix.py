@@ -1,0 +1,90 @@
+"""The first cyclic case in CalculiX: the peer for elastoplastic speed."""
+
+import os
+import shutil
+import subprocess
+import tempfile
+import time
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from castlife import Bar, Ellipsoid, Load, load_material
+from castlife.materials.chaboche import ChabocheLaw
+from castlife.meshing import lagrange
+from castlife.meshing.mesh import Mesh
+from castlife.meshing.tetrahedra import mesh_cavity
+from castlife.solver.elastic import traction_forces
+
+PIT, BAR, LOAD = Ellipsoid(2.3, 2.3, 1.15), Bar(8), Load.uniaxial(120, 0.05)
+INCREMENTS = 8  # to each reversal
+_C3D10 = [
+    (0, 0, 0),
+    (2, 0, 0),
+    (0, 2, 0),
+    (0, 0, 2),
+    (1, 0, 0),
+    (1, 1, 0),
+    (0, 1, 0),
+    (0, 0, 1),
+    (1, 0, 1),
+    (0, 1, 1),
+]
+
+
+def _deck(mesh: Mesh, levels: list[float], increments: int) -> str:
+    card, end = load_material(), mesh.points[:, 0] > mesh.points[:, 0].max() - 1e-6
+    elastic, strains = card.require("elastic"), np.r_[0, np.geomspace(1.7e-3, 0.05, 12)]
+    stresses = ChabocheLaw(elastic, card.require("chaboche")).uniaxial_stress(strains[1:])
+    curve = [
+        (card.require("chaboche").yield_stress_mpa, 0),
+        *zip(stresses, strains[1:] - stresses / elastic.youngs_modulus_mpa, strict=True),
+    ]
+    forces = traction_forces(mesh.with_boundaries({"end": end}), "end", lambda _: np.eye(6)[0])[:, 0]
+    cells = mesh.cells[:, lagrange.node_index("tet", 2, np.array(_C3D10))] + 1
+    lines = [
+        "*NODE",
+        *(f"{n}, {x:.9g}, {y:.9g}, {z:.9g}" for n, (x, y, z) in enumerate(mesh.points, 1)),
+        "*ELEMENT, TYPE=C3D10, ELSET=ALL",
+        *(", ".join(map(str, [n, *cell])) for n, cell in enumerate(cells, 1)),
+        f"*MATERIAL, NAME=IRON\n*ELASTIC\n{elastic.youngs_modulus_mpa}, {elastic.poisson_ratio}",
+        "*PLASTIC, HARDENING=KINEMATIC",
+        *(f"{stress:.6g}, {strain:.6g}" for stress, strain in curve),
+        "*SOLID SECTION, ELSET=ALL, MATERIAL=IRON\n*BOUNDARY",
+        *(f"{n + 1}, {axis + 1}" for axis in (0, 1) for n in np.flatnonzero(mesh.on_plane(axis))),
+        f"{np.flatnonzero(end)[0] + 1}, 3",
+    ]
+    for level in levels:
+        lines += [f"*STEP\n*STATIC\n{1 / increments}, 1, 1e-3, {1 / increments}\n*CLOAD"]
+        lines += [f"{n + 1}, 1, {level * forces[n]:.9g}" for n in np.flatnonzero(end)]
+        lines += ["*EL FILE, FREQUENCY=99\nS\n*END STEP"]
+    return "\n".join(lines) + "\n"
+
+
+def _solve(mesh: Mesh, levels: list[float], increments: int) -> tuple[float, str]:
+    """The time, and the result file."""
+    if not (program := shutil.which("ccx")):
+        raise RuntimeError("This comparison needs CalculiX. On Debian or Ubuntu, install calculix-ccx.")
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "pit.inp").write_text(_deck(mesh, levels, increments))
+        start, threads = time.perf_counter(), {**os.environ, "OMP_NUM_THREADS": "2"}
+        done = subprocess.run(
+            [program, "pit"], cwd=folder, env=threads, capture_output=True, text=True, check=False
+        )
+        if "Job finished" not in done.stdout:
+            raise RuntimeError(f"CalculiX failed: {done.stdout[-300:]}")
+        return time.perf_counter() - start, Path(folder, "pit.frd").read_text()
+
+
+@cache
+def two_cycles() -> tuple[float, str]:
+    """CalculiX's time in seconds on two threads, without meshing, and what it solved."""
+    mesh = mesh_cavity(PIT, BAR, "fine", 0.0).lower_order()
+    block = _solve(mesh, [1.0], 1)[1].split("STRESS")[1].split("\n -3")[0]
+    kt = max(float(line[13:25]) for line in block.splitlines() if line.startswith(" -1"))
+    seconds, _ = _solve(mesh, [step[0] for step in LOAD.steps] * 2, INCREMENTS)
+    return (
+        seconds,
+        f"ten-node tetrahedra, {mesh.points.size:,} unknowns, Kt {kt:.3f}, {4 * INCREMENTS} increments",
+    )

@@ -1,0 +1,158 @@
+"""Stress concentration of half ellipsoids, elastic and cyclic, and the material law behind it."""
+
+from typing import Any
+
+import numpy as np
+
+from castlife import Bar, Ellipsoid, Load, load_material
+from castlife.analysis.batch import assess_all
+from castlife.benchmarks.comparison import Row, Table, read_data
+
+THESIS = "Gróza 2020"
+_PULSATING = Load.uniaxial(50, 0.05)
+_SHEAR = Load.between((0, 0, 50), (0, 0, -50))
+
+
+def _linear(b_over_a: float, c_over_a: float, load: Load, angle: float = 0) -> dict[str, Any]:
+    return {"defect": Ellipsoid(1, b_over_a, c_over_a, angle), "load": load, "method": "linear"}
+
+
+def kt_ellipsoids() -> Table:
+    data = read_data("kt_ellipsoids.csv")
+    results = assess_all([_linear(r["b_over_a"], r["c_over_a"], _PULSATING, r["angle_deg"]) for r in data])
+    kt, k_cr = [], []
+    for row, result in zip(data, results, strict=True):
+        shape = f"B/A {row['b_over_a']:g}, C/A {row['c_over_a']:g}, {row['angle_deg']:g}°"
+        cause = "The published value is up to 2 % above the converged one, which two codes agree on."
+        kt.append(Row(f"Kt, {shape}", row["kt_published"], result["kt"], 1, row["kt_reference"], cause))
+        k_cr.append(Row(f"K_Cr, {shape}", None, result["k_cr"], 1.5, row["k_cr_reference_r005"]))
+    notes = "K_Cr is linear, at R = 0.05. The reference is another code's, with quartic hexahedra."
+    return Table("Half ellipsoids in a half space under tension", f"{THESIS}, Table A.16", kt + k_cr, notes)
+
+
+def kt_multiaxial() -> Table:
+    states = {
+        "across": (_PULSATING, 0, "k_cr_across_r005"),
+        "along": (_PULSATING, 90, "k_cr_along_r005"),
+        "shear": (_SHEAR, 0, "k_cr_shear_rm1"),
+        "equibiaxial": (Load.between((100, 100, 0), (5, 5, 0)), 0, None),
+    }
+    cases = [
+        (row, name, *state)
+        for row in read_data("kt_multiaxial_reference.csv")
+        for name, state in states.items()
+    ]
+    results = assess_all(
+        [_linear(row["b_over_a"], row["c_over_a"], load, angle) for row, _, load, angle, _ in cases]
+    )
+    rows = []
+    for (row, name, _, _, column), result in zip(cases, results, strict=True):
+        label = f"{name}, B/A {row['b_over_a']:g}, C/A {row['c_over_a']:g}"
+        rows.append(Row(f"Kt {label}", None, result["kt"], 2, row[f"kt_{name}"]))
+        rows += [Row(f"K_Cr {label}", None, result["k_cr"], 2, row[column])] if column else []
+    return Table("Half ellipsoids under four stress states", "separate finite-element code", rows)
+
+
+def kt_torsion() -> Table:
+    published = {
+        ("hemisphere", 1, 0.5): (2.06, 2.04, 1.96, 1.96),
+        ("slender ellipsoid", 0.1, 0.05): (3.01, 2.92, 1.73, 2.23),
+    }
+    causes = {
+        "tension": "Open: the published K_Cr is below its Kt. Ours is above it at every load ratio from −1 up.",
+        "torsion": "The published value is too low: in shear the peak lies at or near the rim, as a separate code "
+        "confirms (see kt-multiaxial).",
+    }
+    rows = []
+    for (name, b_over_a, c_over_a), values in published.items():
+        results = assess_all([_linear(b_over_a, c_over_a, load) for load in (Load.uniaxial(50, -1), _SHEAR)])
+        for (state, cause), result, pair in zip(
+            causes.items(), results, (values[:2], values[2:]), strict=True
+        ):
+            rows.append(
+                Row(f"Kt, {name}, {state}", pair[0], result["kt"], 2, None, cause * (state == "torsion"))
+            )
+            rows.append(Row(f"K_Cr, {name}, {state}", pair[1], result["k_cr"], 2, None, cause))
+    notes = (
+        "The table lists the hemisphere with C/A = 1; it has 0.5. It states no load ratio; K_Cr is at R = −1."
+    )
+    return Table("Tension against torsion", f"{THESIS}, Table 4.16", rows, notes)
+
+
+def cyclic() -> Table:
+    data, rows = read_data("cyclic_reference.csv"), []
+    shapes = [Ellipsoid(row["length_mm"], row["width_mm"], row["depth_mm"]) for row in data]
+    jobs = [
+        {
+            "defect": shape,
+            "load": Load.uniaxial(row["amplitude_mpa"], 0.05),
+            "host": Bar(8),
+            "cycles": int(row["cycle"]),
+        }
+        for shape, row in zip(shapes, data, strict=True)
+    ]
+    for shape, row, result in zip(shapes, data, assess_all(jobs), strict=True):
+        label = f"{shape.length:g} × {shape.width:g} × {shape.depth:g} mm, cycle {row['cycle']:g}"
+        for name, key in (("Kt", "kt"), ("K_Cr", "k_cr"), ("√J2,a", "sqrt_j2a_mpa")):
+            rows.append(Row(f"{name}, {label}", None, result[key], row["tolerance_percent"], row[key]))
+    return Table("Elastoplastic K_Cr in an 8 mm bar at R = 0.05", "separate finite-element code", rows)
+
+
+def hysteresis() -> Table:
+    from castlife.materials.chaboche import ChabocheLaw
+
+    card, rows = load_material(), []
+    law = ChabocheLaw(card.require("elastic"), card.require("chaboche"))
+    for row in read_data("chaboche_reference.csv"):
+        strain, cause = (
+            row["strain_amplitude"],
+            "The law is a fit to all five tests, and misses each by about 1 %.",
+        )
+        peak = float(law.uniaxial_stress([strain, -strain] * 4 + [strain])[-1])
+        measured, reference = row["peak_stress_measured_mpa"], row["peak_stress_cycle5_neml_mpa"]
+        rows.append(Row(f"Peak stress at ±{100 * strain:g} % (MPa)", measured, peak, 0.5, reference, cause))
+    return Table(
+        "Hysteresis peaks in the fifth cycle", f"{THESIS}, Table 3.4; reference from NEML 1.5.4", rows
+    )
+
+
+def surrogate() -> Table:
+    random, iron, jobs = np.random.default_rng(2020), load_material(), []
+    for _ in range(30):
+        b_over_a, c_over_a = np.exp(random.uniform(np.log([0.1, 0.05]), np.log([1, 1.5])))
+        elastic = iron.require("elastic").model_copy(update={"poisson_ratio": random.uniform(0.2, 0.35)})
+        steps = random.uniform(-60, 100, (random.integers(2, 5), 3))
+        defect = Ellipsoid(1, float(b_over_a), float(c_over_a), random.uniform(0, 180))
+        jobs.append(
+            {
+                "defect": defect,
+                "load": Load.sampled(steps),
+                "material": iron.model_copy(update={"elastic": elastic}),
+            }
+        )
+    quick = assess_all([job | {"method": "surrogate"} for job in jobs])
+    solved = assess_all([job | {"method": "linear", "accuracy": "fine"} for job in jobs])
+    rows = [
+        Row(
+            f"{name}, B/A {job['defect'].width:.2f}, C/A {job['defect'].depth:.2f}",
+            None,
+            ours[key],
+            1.5,
+            fine[key],
+        )
+        for name, key in (("Kt", "kt"), ("K_Cr", "k_cr"))
+        for job, ours, fine in zip(jobs, quick, solved, strict=True)
+    ]
+    return Table(
+        "The surrogate on random shapes, angles, cycles and ν", "direct solves at fine accuracy", rows
+    )
+
+
+TABLES = {
+    "kt-ellipsoids": kt_ellipsoids,
+    "kt-multiaxial": kt_multiaxial,
+    "kt-torsion": kt_torsion,
+    "cyclic": cyclic,
+    "hysteresis": hysteresis,
+    "surrogate": surrogate,
+}

@@ -1,0 +1,37 @@
+from typing import Any
+
+import click
+
+from castlife import console
+from castlife.commands.fit import card_option, confidence_option, data_argument, plot_option, run_fit
+from castlife.defect_options import method_option
+
+
+@click.command()
+@data_argument
+@click.option(
+    "--material",
+    metavar="NAME|FILE.toml",
+    help="The card to compute K_Cr with.  [default: the --out card if it exists, or gjs-500-7]",
+)
+@method_option
+@console.accuracy_option
+@click.option(
+    "--a-grad", "a_grad_um", type=float, metavar="UM", help="Hold a∇ at this value and fit β alone."
+)
+@confidence_option
+@card_option
+@plot_option
+@console.no_cache_option
+@console.json_option
+def command(material: str | None, no_cache: bool, **options: Any) -> None:
+    """The DSG pair (β, a∇), from fatigue tests with defects.
+
+    DATA has a test in each row. Its columns are named as the flags of 'castlife defect', and its amplitude is
+    the tested fatigue limit.
+    """
+    from castlife.fits.dsg import fit_dsg
+
+    out = options["out"]
+    card = material or (out if out and out.exists() else "gjs-500-7")
+    run_fit(fit_dsg, {**options, "material": card, "cache": not no_cache, "progress": True})

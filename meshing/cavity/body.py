@@ -1,0 +1,137 @@
+"""Straight tetrahedra between a cavity's triangles and the faces of the body around it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import compress
+from typing import Any
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from castlife.meshing.cavity import facets
+from castlife.meshing.gmsh_session import gmsh_session, take_mesh
+from castlife.meshing.lagrange import Array, Indices
+from castlife.meshing.mesh import Mesh
+
+Size = Callable[[Array], float]
+_GROWTH = 0.7  # of the size on the body's faces, per unit of distance from the cavity
+
+
+@dataclass(frozen=True)
+class Body:
+    """A prism along x between two corners, below z = 0. A ``round`` one is the bar that fits that box."""
+
+    low: Array
+    high: Array
+    round: bool = False
+
+    @property
+    def bar_radius(self) -> float | None:
+        return float(self.high[2] / 2) if self.round else None
+
+
+def surface_mesh(gmsh: Any, size: Size | None = None) -> tuple[Array, Indices]:
+    """Mesh the model's surfaces, take their triangles out, and clear the model."""
+    if size:
+        gmsh.model.mesh.setSizeCallback(lambda _dimension, _tag, x, y, z, _given: size(np.array([x, y, z])))
+    gmsh.model.mesh.generate(2)
+    gmsh.model.mesh.removeSizeCallback()
+    tags, coordinates, _ = gmsh.model.mesh.getNodes()
+    points = np.zeros((int(tags.max()) + 1, 3))
+    points[tags] = coordinates.reshape(-1, 3)
+    triangles = gmsh.model.mesh.getElementsByType(2)[1].reshape(-1, 3).astype(np.int64)
+    gmsh.clear()
+    return facets.compact(points, triangles)
+
+
+def _faces(gmsh: Any, body: Body, size: Size) -> tuple[Array, Indices]:
+    """The closed surface of the body without its cavity, with outward normals."""
+    geo, (x, left, top), (far_x, right, bottom) = gmsh.model.geo, body.low, body.high
+    if radius := body.bar_radius:
+        centre = geo.addPoint(x, 0, radius)
+        ring = [geo.addPoint(x, y, z) for y, z in [(0, top), (right, radius), (0, bottom), (left, radius)]]
+        curves = [geo.addCircleArc(ring[k - 1], centre, ring[k]) for k in range(4)]
+    else:
+        ring = [
+            geo.addPoint(x, y, z) for y, z in [(left, top), (right, top), (right, bottom), (left, bottom)]
+        ]
+        curves = [geo.addLine(ring[k - 1], ring[k]) for k in range(4)]
+    geo.extrude([(2, geo.addPlaneSurface([geo.addCurveLoop(curves)]))], far_x - x, 0, 0)
+    geo.synchronize()
+    points, triangles = surface_mesh(gmsh, size)
+    corners = points[triangles] - (body.low + body.high) / 2
+    inward = facets.dot(corners[:, 0], facets.area_vectors(corners)) < 0
+    return points, np.where(inward[:, None], triangles[:, ::-1], triangles)
+
+
+def _near_face(gmsh: Any, body: Body, points: Array, triangles: Indices, size: Size) -> tuple[Array, Indices]:
+    """Add the face that the cavity opens into, between its rims and the body's other faces."""
+    from skimage.measure import points_in_poly
+
+    radius, geo = body.bar_radius, gmsh.model.geo
+    start, end = facets.open_sides(triangles)
+    plan = points[:, :2].copy()
+    if radius:  # a bar's face is meshed unrolled
+        plan[:, 1] = radius * np.arctan2(points[:, 1], radius - points[:, 2])
+
+    def rolled(flat: Array) -> Array:
+        if not radius:
+            return flat
+        turn = flat[..., 1] / radius
+        return np.stack([flat[..., 0], radius * np.sin(turn), radius * (1 - np.cos(turn))], axis=-1)
+
+    after, outlines, holes = dict(zip(start.tolist(), end.tolist(), strict=True)), [], []
+    while after:
+        ring = [next(iter(after))]
+        while (following := after.pop(ring[-1])) != ring[0]:
+            ring.append(following)
+        tags = [geo.addPoint(*plan[number], 0) for number in ring]
+        lines = [geo.addLine(tags[k - 1], tags[k]) for k in range(len(tags))]
+        for line in lines:
+            geo.mesh.setTransfiniteCurve(line, 2)
+        x, y = plan[ring].T
+        area = x @ np.roll(y, -1) - y @ np.roll(x, -1)
+        (outlines if area > 0 else holes).append((abs(area), geo.addCurveLoop(lines), plan[ring]))
+    # A cavity may enclose islands of the face, so each hole goes to the smallest outline around it.
+    for _, loop, outline in sorted(outlines):
+        inside = [points_in_poly(hole[2][:1], outline)[0] for hole in holes]
+        geo.addPlaneSurface([loop, *(hole[1] for hole in compress(holes, inside))])
+        holes = list(compress(holes, np.logical_not(inside)))
+    geo.synchronize()
+    flat, face = surface_mesh(gmsh, lambda point: size(rolled(point)))
+    face = np.where(facets.area_vectors(flat[face])[:, 2:] > 0, face[:, ::-1], face)
+    distance, nearest = KDTree(plan[start]).query(flat[:, :2])
+    new = distance > 1e-10 * np.ptp(flat)
+    numbers = np.where(new, len(points) + np.cumsum(new) - 1, start[nearest])
+    return np.concatenate([points, rolled(flat[new])]), np.concatenate([triangles, numbers[face]])
+
+
+def fill(body: Body, wall_points: Array, wall_triangles: Indices) -> Mesh:
+    """A mesh of order 1, whose boundary ``defect`` is the given triangles."""
+    start, end = facets.half_edges(wall_triangles)
+    lengths = np.linalg.norm(wall_points[end] - wall_points[start], axis=1)
+    lookup, sizes = KDTree(wall_points), np.bincount(start, lengths) / np.bincount(start)
+    # Flat cells wider than a few thicknesses would be slivers.
+    largest = 0.8 * body.bar_radius if body.bar_radius else 4 * (body.high - body.low).min()
+
+    def size(point: Array) -> float:
+        distance, nearest = lookup.query(point)
+        return min(sizes[nearest] + _GROWTH * distance, largest)
+
+    options = {"Mesh.MeshSizeFromPoints": 0, "Mesh.LcIntegrationPrecision": 1e-3}
+    with gmsh_session({**options, "Mesh.OptimizeThreshold": 0.45}) as gmsh:
+        points, triangles = _faces(gmsh, body, size)
+        triangles = triangles[facets.unit(facets.area_vectors(points[triangles]))[:, 2] > -1e-6]
+        triangles = np.concatenate([wall_triangles, triangles + len(wall_points)])
+        points, triangles = facets.compact(np.concatenate([wall_points, points]), triangles)
+        points, triangles = _near_face(gmsh, body, points, triangles, size)
+
+        model, count = gmsh.model, len(wall_triangles)
+        wall, outer = model.addDiscreteEntity(2), model.addDiscreteEntity(2)
+        model.mesh.addNodes(2, wall, np.arange(len(points)) + 1, points.ravel())
+        model.mesh.addElementsByType(wall, 2, [], triangles[:count].ravel() + 1)
+        model.mesh.addElementsByType(outer, 2, [], triangles[count:].ravel() + 1)
+        model.geo.addVolume([model.geo.addSurfaceLoop([wall, outer])])
+        model.geo.synchronize()
+        model.mesh.generate(3)
+        return take_mesh(gmsh, {"defect": [wall]})

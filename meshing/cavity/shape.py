@@ -1,0 +1,129 @@
+"""The user's own cavity as a ``Shape``."""
+
+import hashlib
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import Any, Self
+
+import numpy as np
+
+from castlife.meshing.cavity import facets
+from castlife.meshing.cavity.assembly import mesh_wall
+from castlife.meshing.cavity.refine import CREASE_DEG, refine_facets
+from castlife.meshing.cavity.repair import repair
+from castlife.meshing.cavity.rounding import RoundedWall, round_cavity, rounding_radius
+from castlife.meshing.cavity.voxels import shadow_area
+from castlife.meshing.hosts import Bar, Host
+from castlife.meshing.lagrange import Array, Indices
+from castlife.meshing.mesh import Mesh
+from castlife.meshing.shapes.base import Shape
+from castlife.meshing.symmetry import turned
+
+_NOTED_LOSS, _REFUSED_LOSS = 0.1, 0.5  # of the projected area, to rounding
+_NOTED_BEND_DEG = 15.0
+_BAR_SHARE = 0.85  # of a bar's diameter; further out its surface is too steep to flatten
+
+
+@dataclass(frozen=True)
+class Facets:
+    """A repaired, closed surface. It compares and prints as the hash of its coordinates."""
+
+    digest: str
+    points: Array = field(compare=False, repr=False)
+    triangles: Indices = field(compare=False, repr=False)
+    repairs: tuple[str, ...] = field(compare=False, repr=False)
+
+
+@dataclass(frozen=True)
+class Cavity(Shape):
+    """A closed surface in the host's frame, whose part with z > 0 is cut out. Make one with ``read_cavity``."""
+
+    surface: Facets
+    angle: float = 0.0
+
+    @classmethod
+    def of(cls, corners: Array, angle: float = 0.0) -> Self:
+        """From loose facets ``(n, 3, 3)`` in mm, which are repaired or refused."""
+        corners = np.ascontiguousarray(corners, dtype=float)
+        return cls(Facets(hashlib.sha256(corners.data).hexdigest(), *repair(corners)), angle)
+
+    def outline(self) -> Array:
+        return facets.points_in_material(self.surface.points, self.surface.triangles)
+
+    def solid(self, occ: Any, rounding: float) -> list[tuple[int, int]]:
+        raise ValueError("A cavity from a file cannot join other shapes. Put all of them into that file.")
+
+    @property
+    def mirrors(self) -> tuple[int, ...]:
+        return ()
+
+    @property
+    def centre_depth(self) -> float:
+        depths = self.surface.points[:, 2]
+        return float(depths.min() + depths.max()) / 2 if depths.min() > 0 else 0.0
+
+    def area(self, host: Host, direction: float) -> float:
+        """The true shadow of the unrounded cavity.
+
+        A pore of height C under a ligament Cs thinner than its √area counts as being C + Cs deep.
+        """
+        along_bar = isinstance(host, Bar) and direction % 180 == 0
+        corners = turned(self.surface.points, self.angle)[self.surface.triangles]
+        area = shadow_area(corners, direction, _bar_radius(host) if along_bar else None)
+        ligament, bottom = self.surface.points[:, 2].min(), self.surface.points[:, 2].max()
+        return float(area * bottom / (bottom - ligament)) if 0 < ligament < np.sqrt(area) else area
+
+    def check_fits(self, host: Host) -> None:
+        super().check_fits(host)
+        if not isinstance(host, Bar):
+            return
+        _, y, z = self.points().T
+        radius = host.diameter / 2
+        from_axis = np.hypot(y, z - radius)
+        if np.abs(y).max() > _BAR_SHARE * radius or np.any(from_axis[z > radius] > _BAR_SHARE * radius):
+            raise ValueError(
+                f"The cavity comes too close to the sides of the bar: it spans y = {y.min():.3g} to "
+                f"{y.max():.3g} mm. Centre it on y = 0, and check the sizes and their units."
+            )
+
+    def notes(self, rounding: float) -> tuple[str, ...]:
+        wall, bend, loss = _rounded(self, rounding, None)
+        notes = list(self.surface.repairs)
+        if bend > _NOTED_BEND_DEG:
+            notes.append(
+                f"The cavity's facets are coarse. Edges that bend by up to {bend:.0f}° were read as a smooth "
+                f"surface, and those over {CREASE_DEG:.0f}° as real. If that is wrong, export finer facets."
+            )
+        if loss > _NOTED_LOSS:
+            notes.append(
+                f"Rounding at {1e3 * wall.radius:.0f} µm removed {loss:.0%} of the cavity's projected area. "
+                "√area still includes it, but K_Cr does not. If those thin parts are real, assess them as a crack."
+            )
+        return tuple(notes)
+
+    def mesh(self, host: Host, accuracy: str, rounding: float) -> Mesh:
+        return mesh_wall(self, _rounded(self, rounding, _bar_radius(host))[0], host, accuracy)
+
+
+def _bar_radius(host: Host) -> float | None:
+    return host.diameter / 2 if isinstance(host, Bar) else None
+
+
+@lru_cache(maxsize=2)
+def _rounded(cavity: Cavity, rounding: float, bar_radius: float | None) -> tuple[RoundedWall, float, float]:
+    """The wall, the largest bend that was smoothed, and the share of the projected area that was lost."""
+    vertices, triangles = turned(cavity.surface.points, cavity.angle), cavity.surface.triangles
+    corners = vertices[triangles]
+    radius = rounding_radius(corners, rounding)
+    smooth, bend = refine_facets(vertices, triangles, radius)
+    wall = round_cavity(smooth, radius, bar_radius)
+    points, fine = wall.triangulation
+    loss = 1.0
+    if len(fine):
+        loss = 1 - shadow_area(points[fine[:, ::-1]], 0) / max(shadow_area(corners, 0, bar_radius), 1e-12)
+    if loss > _REFUSED_LOSS:
+        raise ValueError(
+            f"The cavity is too thin to be a notch: rounding at {1e3 * radius:.0f} µm removes {loss:.0%} of its "
+            "projected area. Check its unit and position, or assess it as a crack with 'castlife grow'."
+        )
+    return wall, bend, loss

@@ -1,0 +1,86 @@
+import math
+
+import numpy as np
+import pytest
+
+from castlife import Bar, Cone, Ellipsoid, Group, HalfSpace, Hole, Plate, Pore, Slot
+from castlife.meshing import lagrange
+from castlife.meshing.symmetry import images, turned
+from castlife.solver.surface import Surface
+from castlife.solver.volume import Volume
+
+PIT = Ellipsoid(1, 1, 0.5)
+
+
+@pytest.mark.parametrize("b_over_a", [0.05, 0.1, 0.4, 1, 10])
+@pytest.mark.parametrize("c_over_a", [0.02, 0.05, 0.5, 1.5, 3])
+def test_ellipsoids_mesh_soundly_over_the_whole_range(b_over_a, c_over_a):
+    shape = Ellipsoid(1, b_over_a, c_over_a * max(1, b_over_a))
+    assert all(shape.mesh(HalfSpace(), accuracy, 0).is_sound() for accuracy in ("fast", "normal"))
+
+
+@pytest.mark.parametrize("host", [Bar(8), Plate(4, 12), Plate(3)])
+@pytest.mark.parametrize("angle", [0, 30, 90, -70])
+def test_the_structured_mesh_follows_the_ellipsoid_and_the_host(host, angle):
+    shape = Ellipsoid(2, 0.8, 0.6, angle)
+    mesh = shape.mesh(host, "normal", 0)
+    assert mesh.kind == "hex"
+    wall = turned(mesh.points[mesh.nodes("defect")], -angle)
+    assert np.linalg.norm(wall / shape.axes, axis=1) == pytest.approx(1, abs=1e-6)
+    length, width, depth = np.abs(mesh.points).max(axis=0)
+    section = math.pi * 16 if isinstance(host, Bar) else 2 * width * depth
+    volume = len(images(mesh)) * Volume(mesh).weights.sum()
+    assert volume == pytest.approx(2 * length * section - 2 / 3 * math.pi * shape.axes.prod(), rel=5e-4)
+
+
+@pytest.mark.parametrize(
+    ("shape", "area"),
+    [
+        (Hole(0.8, 0.5, 0.1), 0.8 * 0.4 + 0.8 * 0.1 / 2),
+        (Hole(1, 1, 0, 0.2), 1 - 2 * 0.2**2 * (1 - math.pi / 4)),
+        (Cone(2, 1, 0.001), 1),
+        (Cone(2, 1, 0.99), math.pi / 2 * 0.99),
+        (Slot(5, 2, 1, 0.001), 3 + 1),
+        (Slot(5, 2, 1, 0.001, 60), 1.5 + 1),
+        (Ellipsoid(1, 0.5, 0.25, 45), math.pi * math.sqrt(0.625) / 16),
+        (Pore(1, 1, 1, 2), math.pi / 4),
+        (Pore(1, 1, 1, 0.5), math.pi / 4 * 1.5),
+        (Group([(PIT, 0, -2), (PIT, 0, 2)]), math.pi / 8),
+        (Group([(PIT, 0, -0.6), (PIT, 0, 0.6)]), math.pi / 8 + 1.2 * 0.5),
+        (Group([(PIT, -0.6, 0), (PIT, 0.6, 0)]), math.pi / 8),
+    ],
+)
+def test_projected_area(shape, area):
+    assert shape.area(HalfSpace(), 0) == pytest.approx(area, rel=5e-3)
+
+
+def test_a_sharp_corner_is_rounded_to_the_given_radius():
+    mesh = Hole(1, 0.5).mesh(HalfSpace(), "fast", 0.2)
+    points = Surface(mesh, "defect").points
+    beyond = np.maximum(np.c_[np.hypot(points[:, 0], points[:, 1]), points[:, 2]] - 0.3, 0)
+    assert np.linalg.norm(beyond, axis=1) == pytest.approx(0.2, rel=5e-3)
+
+
+@pytest.mark.parametrize("kind", ["tet", "hex"])
+def test_linear_cells_fill_the_reference_cell(kind):
+    corners = lagrange.reference_nodes(kind, 3)[lagrange.linear_cells(kind, 3)]
+    volumes = np.linalg.det(corners[:, [1, 2, 3] if kind == "tet" else [1, 3, 4]] - corners[:, :1])
+    assert volumes.min() > 0
+    assert volumes.sum() == pytest.approx(1)
+
+
+@pytest.mark.parametrize(
+    ("make", "message"),
+    [
+        (lambda: Cone(1, 0.2, 2), "does not fit"),
+        (lambda: Hole(1, 0.2, 0.3), "no room"),
+        (lambda: Slot(1, 2, 0.5, 0.1), "longer than"),
+        (lambda: Pore(1, 1, 1, 0), "ligament"),
+        (lambda: Group([(PIT, 0, 0), (PIT, 0, 0)]), "same place"),
+        (lambda: Group([(PIT, 0, 3.1)]).check_fits(Bar(8)), "curved away"),
+        (lambda: Hole(200, 100).mesh(HalfSpace(), "normal", 0.03), "more than"),
+    ],
+)
+def test_impossible_shapes_are_refused(make, message):
+    with pytest.raises(ValueError, match=message):
+        make()
