@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 DATA = Path(__file__).parent / "data"
+THESIS = "Gróza 2020"
 
 
 def read_data(name: str) -> list[dict[str, Any]]:

@@ -64,14 +64,10 @@ load_options = _together(
     ),
     _stress_option("--residual", "A static stress added to the cycle."),
 )
-method_option = click.option(
-    "--method",
-    type=click.Choice(
-        ["elastoplastic", "linear", "surrogate", "eshelby", "polynomial"], case_sensitive=False
-    ),
-    default="elastoplastic",
-    help="How to find K_Cr.",
+METHODS = click.Choice(
+    ["elastoplastic", "linear", "surrogate", "eshelby", "polynomial"], case_sensitive=False
 )
+method_option = click.option("--method", type=METHODS, default="elastoplastic", help="How to find K_Cr.")
 
 
 def given(flags: dict[str, Any]) -> dict[str, Any]:

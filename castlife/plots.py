@@ -1,13 +1,14 @@
 """The look that all plots share. Axis labels read "Quantity (unit)"."""
 
 from collections.abc import Iterable
+from pathlib import Path
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
-from castlife.files import PathLike, atomic_path
+from castlife.files import PathLike, atomic_path, check_output
 
 
 def new_plot(x_label: str, y_label: str, title: str = "") -> tuple[Figure, Axes]:
@@ -20,10 +21,15 @@ def new_plot(x_label: str, y_label: str, title: str = "") -> tuple[Figure, Axes]
     return figure, axes
 
 
+def check_plot_output(path: PathLike, inputs: Iterable[PathLike | None] = ()) -> Path:
+    """As ``files.check_output``, for a plot. Call it before a long computation."""
+    if Path(path).suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise ValueError(f"Cannot write the plot {path}: its name must end in .png, .svg or .pdf.")
+    return check_output(path, inputs)
+
+
 def save_plot(figure: Figure, path: PathLike, inputs: Iterable[PathLike | None] = (), dpi: int = 130) -> None:
-    with atomic_path(path, inputs) as scratch:
-        if scratch.suffix.lower() not in (".png", ".svg", ".pdf"):
-            raise ValueError(f"Cannot write the plot {path}: its name must end in .png, .svg or .pdf.")
+    with atomic_path(check_plot_output(path, inputs)) as scratch:
         figure.savefig(scratch, dpi=dpi)
 
 

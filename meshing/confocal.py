@@ -14,9 +14,8 @@ from castlife.meshing.mesh import Mesh, hex_blocks, subdivide
 from castlife.meshing.symmetry import for_shear, turned
 
 FAR = 25  # the half space ends at this multiple of the largest semi-axis, which costs Kt about 0.05 %
-_CROWDING = (
-    0.4  # 0 spaces nodes evenly in the ellipsoid's parameters, 1 evenly in the direction of its normal
-)
+# 0 spaces nodes evenly in the ellipsoid's parameters, and 1 evenly in the direction of its normal.
+_CROWDING = 0.4
 _ROOM = 0.55  # the share of the surrounding box that a defect may fill
 
 
@@ -38,7 +37,7 @@ GRADINGS = {
 }
 
 
-def _layers(span: float, grading: Grading) -> Array:
+def layer_edges(span: float, grading: Grading) -> Array:
     # Nodes are spaced geometrically, so a thicker layer would fold its cells once their order is lowered.
     thickest = 0.7 * (grading.order - 1)
     edges = [0.0, grading.first_layer]
@@ -54,7 +53,7 @@ def rim_layer(axes: Array) -> float:
     return float(narrow**2 / wide / axes[2] * (wide / axes[2]) ** _CROWDING)
 
 
-def _cell_edges(axes: Array, grading: Grading) -> list[Array]:
+def cell_edges(axes: Array, grading: Grading) -> list[Array]:
     """Where the cells end along each axis of the cube."""
     narrow, wide = axes[:2].min(), axes[:2].max()
     edges = [np.array(grading.split if a == narrow < wide else (0, 0.5, 1), dtype=float) for a in axes[:2]]
@@ -62,7 +61,7 @@ def _cell_edges(axes: Array, grading: Grading) -> list[Array]:
     return [*edges, np.r_[0, np.geomspace(first, 1, 1 + int(np.ceil(np.log(first) / np.log(0.2))))]]
 
 
-def _cubic_shell(edges: list[Array], layers: Array, order: int, ends: tuple[float, float] = (1, 1)) -> Mesh:
+def cubic_shell(edges: list[Array], layers: Array, order: int, ends: tuple[float, float] = (1, 1)) -> Mesh:
     """The cube from 1 to 2, with further blocks out to 2·``ends`` along x and y."""
     sides = [np.tan(np.pi / 4 * subdivide(along, order)) for along in edges]
     blocks = []
@@ -77,12 +76,12 @@ def _cubic_shell(edges: list[Array], layers: Array, order: int, ends: tuple[floa
     return replace(mesh.with_boundaries({"defect": mesh.points.max(axis=1) < 1 + 1e-9}), mirrors=(0, 1))
 
 
-def _confocal(axes: Array, span: float, depth: Array) -> Array:
+def confocal_axes(axes: Array, span: float, depth: Array) -> Array:
     """Semi-axes ``(n, 3)``; the smallest grows by e^span as ``depth`` goes from 0 to 1."""
     return np.sqrt(axes**2 + axes.min() ** 2 * np.expm1(2 * span * depth)[:, None])
 
 
-def _directions(cube: Array, axes: Array) -> Array:
+def ray_directions(cube: Array, axes: Array) -> Array:
     directions = cube * axes**_CROWDING
     return directions / np.linalg.norm(directions, axis=1, keepdims=True)
 
@@ -90,9 +89,21 @@ def _directions(cube: Array, axes: Array) -> Array:
 def in_half_space(axes: Array, grading: Grading, edges: list[Array] | None = None) -> Mesh:
     """The quarter x, y ≥ 0 around an ellipsoid with the semi-axes x, y, z."""
     span = float(np.log(FAR * axes.max() / axes.min()))
-    mesh = _cubic_shell(edges or _cell_edges(axes, grading), _layers(span, grading), grading.order)
-    layer_axes = _confocal(axes, span, mesh.points.max(axis=1) - 1)
-    return mesh.moved(lambda cube: layer_axes * _directions(cube, layer_axes))
+    mesh = cubic_shell(edges or cell_edges(axes, grading), layer_edges(span, grading), grading.order)
+    layer_axes = confocal_axes(axes, span, mesh.points.max(axis=1) - 1)
+    return mesh.moved(lambda cube: layer_axes * ray_directions(cube, layer_axes))
+
+
+def sound_half_space(axes: Array, accuracy: str) -> Mesh | None:
+    """``in_half_space``, at a higher order where a knife edge would fold the cells of the one asked for."""
+    for grading in (
+        GRADINGS[accuracy],
+        GRADINGS["fine"],
+        replace(GRADINGS["fine"], order=5, first_layer=0.2),
+    ):
+        if (mesh := in_half_space(axes, grading)).is_sound():
+            return mesh
+    return None
 
 
 def _onto_bar(points: Array, diameter: float) -> Array:
@@ -137,18 +148,20 @@ def in_section(axes: Array, angle: float, host: Bar | Plate, grading: Grading) -
 
     span = float(np.log(max(0.7 * depth, 2 * axes.max()) / axes.min()))
     ends = (max(length / box[0], 1.5), half_width / box[1])
-    mesh = _cubic_shell(_cell_edges(axes, grading), _layers(span, grading), grading.order, ends)
+    mesh = cubic_shell(cell_edges(axes, grading), layer_edges(span, grading), grading.order, ends)
     mesh = for_shear(mesh) if twist else mesh
     reach = np.minimum(np.abs(mesh.points).max(axis=1), 2)
     cube = mesh.points / reach[:, None]
-    layer_axes = _confocal(axes, span, reach - 1)
-    progress = (layer_axes - axes) / (_confocal(axes, span, np.ones(1)) - axes)
+    layer_axes = confocal_axes(axes, span, reach - 1)
+    progress = (layer_axes - axes) / (confocal_axes(axes, span, np.ones(1)) - axes)
     blend = progress.min(axis=1, keepdims=True)
-    points = (axes + progress * (box - axes)) * ((1 - blend) * _directions(cube, layer_axes) + blend * cube)
+    points = (axes + progress * (box - axes)) * (
+        (1 - blend) * ray_directions(cube, layer_axes) + blend * cube
+    )
     points = turned(points, twist * (1 - blend[:, 0]))
     if isinstance(host, Bar):
         # The patch bends the ellipsoid a little; stretch each ray so that it starts on the true one.
-        start, stretch = turned(axes * _directions(cube, axes), twist), np.ones((len(cube), 1))
+        start, stretch = turned(axes * ray_directions(cube, axes), twist), np.ones((len(cube), 1))
         for _ in range(20):
             stretch /= np.linalg.norm(turned(_onto_bar(stretch * start, depth), -twist) / axes, axis=1)[
                 :, None

@@ -34,8 +34,8 @@ def patch_mesh(
     the outside.
     """
     grading, full = confocal.GRADINGS[accuracy], float(np.log(reach * axes.max() / axes.min()))
-    quarter = confocal._cubic_shell(
-        confocal._cell_edges(axes, grading), confocal._layers(full, grading), grading.order
+    quarter = confocal.cubic_shell(
+        confocal.cell_edges(axes, grading), confocal.layer_edges(full, grading), grading.order
     )
     shell = unfold(unfold(quarter, 0), 1)
     size = np.abs(shell.points).max(axis=1)
@@ -43,8 +43,8 @@ def patch_mesh(
     cube = (shell.points / size[:, None])[first]
 
     def along(columns: Array, spans: Array) -> Array:
-        layer_axes = confocal._confocal(axes, 1.0, spans)
-        return layer_axes * confocal._directions(columns, layer_axes)
+        layer_axes = confocal.confocal_axes(axes, 1.0, spans)
+        return layer_axes * confocal.ray_directions(columns, layer_axes)
 
     trials = np.linspace(0, full, _SAMPLES + 1)
     inside = has_material(along(np.repeat(cube, _SAMPLES, axis=0), np.tile(trials[1:], len(cube))))

@@ -6,9 +6,8 @@ import numpy as np
 
 from castlife import Bar, Ellipsoid, Load, load_material
 from castlife.analysis.batch import assess_all
-from castlife.benchmarks.comparison import Row, Table, read_data
+from castlife.benchmarks.comparison import THESIS, Row, Table, read_data
 
-THESIS = "Gróza 2020"
 _PULSATING = Load.uniaxial(50, 0.05)
 _SHEAR = Load.between((0, 0, 50), (0, 0, -50))
 

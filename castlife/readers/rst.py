@@ -132,7 +132,9 @@ def read_rst(path: Path, options: ReadOptions) -> Result:
         try:
             from ansys.mapdl.reader import read_binary
         except ImportError:
-            raise ValueError("Reading .rst files needs an extra: pip install 'castlife[ansys]'.") from None
+            raise ValueError(
+                "Reading .rst files needs another package: pip install ansys-mapdl-reader"
+            ) from None
         try:
             return _read(read_binary(str(path)), path, options)
         except Exception as error:  # the package raises all sorts on what it cannot read

@@ -1,4 +1,6 @@
-"""The Kitagawa diagram of one stress cycle: the Crossland stress that each defect size can bear."""
+"""Kitagawa diagrams: the stress that each defect size can bear."""
+
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -10,6 +12,16 @@ from castlife.postproc.crossland import crossland_stress
 from castlife.postproc.dsg import DsgCriterion
 
 _SIZES_UM = np.geomspace(30, 30_000, 200)
+_MODELS = {
+    "murakami": "Murakami",
+    "lefm": "threshold at the crack's size",
+    "smith": "long-crack threshold (Smith)",
+    "lefm_effective": "effective threshold",
+    "el_haddad": "El Haddad",
+    "mitchell": "Mitchell",
+    "lukas": "Lukáš",
+    "de_kazinczy": "de Kazinczy",
+}
 
 
 def _diagram(limits: Array, label: str, far: float, sqrt_area_um: float) -> Figure:
@@ -44,3 +56,20 @@ def rule_diagram(
         return dsg_diagram(DsgCriterion.of(rule.material, method), far, k_cr, sqrt_area_um, factor)
     limits = far / rule.utilisation(factor * cycle, np.zeros(()), _SIZES_UM)
     return _diagram(limits, f"limit by {rule.method}", far, sqrt_area_um)
+
+
+def models_diagram(result: dict[str, Any]) -> Figure:
+    """From the result of ``sweeps.kitagawa``."""
+    title = f"{result['material']}, R = {result['ratio']:g}"
+    figure, axes = new_plot("Defect size √area (µm)", "Fatigue limit, amplitude (MPa)", title)
+    sizes, *curves = np.array([list(row.values()) for row in result["rows"]], dtype=float).T
+    for key, limits in zip(list(result["rows"][0])[1:], curves, strict=True):
+        if (name := key.removesuffix("_mpa")) in _MODELS:
+            axes.semilogx(sizes, limits, "--", linewidth=1.2, label=_MODELS[name])
+        else:
+            axes.semilogx(sizes, limits, ".-", linewidth=2, label=name.replace("dsg_", "DSG, "))
+    if tests := result["tests"]:
+        axes.plot(*zip(*(test.values() for test in tests), strict=True), "ko", markersize=4, label="tests")
+    axes.set_ylim(bottom=0)
+    axes.legend(loc="lower left", fontsize="small")
+    return figure

@@ -83,9 +83,10 @@ class Ellipsoid(Shape):
         return math.pi * shadow_width(self.length, self.width, self.angle - direction) * self.depth / 4
 
     def mesh(self, host: Host, accuracy: str, rounding: float) -> Mesh:
-        grading, angle = confocal.GRADINGS[accuracy], 0.0 if self.round else self.angle
+        angle = 0.0 if self.round else self.angle
         if isinstance(host, HalfSpace):
-            structured = None if angle else confocal.in_half_space(self.axes, grading)
+            structured = None if angle else confocal.sound_half_space(self.axes, accuracy)
         else:
-            structured = confocal.in_section(self.axes, angle, host, grading)
+            structured = confocal.in_section(self.axes, angle, host, confocal.GRADINGS[accuracy])
+            structured = structured or confocal.in_section(self.axes, angle, host, confocal.GRADINGS["fine"])
         return structured or super().mesh(host, accuracy, rounding)

@@ -1,0 +1,105 @@
+"""``castlife kitagawa``."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from castlife import console
+from castlife.defect_options import METHODS, given, shape_options
+
+_OWN = ("ratio", "material", "methods", "tests", "lukas_crack_mm", "de_kazinczy_constant", "accuracy")
+
+
+def _summary(result: dict[str, Any]) -> str:
+    names = ["√area (µm)", *(key.removesuffix("_mpa") for key in list(result["rows"][0])[1:])]
+    lines = [
+        f"Fatigue limit (MPa amplitude) of {result['material']} at R = {result['ratio']:g}; "
+        f"without a defect {result['plain_limit_mpa']:.1f} MPa.",
+        "".join(f"  {name:>6}" for name in names),
+    ]
+    for row in result["rows"]:
+        cells = zip(names, row.values(), strict=True)
+        lines.append(
+            "".join(f"  {value:>{max(len(name), 6)}.{int(i > 0)}f}" for i, (name, value) in enumerate(cells))
+        )
+    return "\n".join(lines)
+
+
+@click.command()
+@shape_options
+@click.option("--ratio", type=float, required=True, metavar="R", help="Minimum over maximum stress.")
+@click.option(
+    "--method",
+    "methods",
+    type=METHODS,
+    multiple=True,
+    default=["elastoplastic"],
+    help="Of a DSG curve; repeat it for more.",
+)
+@click.option(
+    "--sizes",
+    type=(float, float, int),
+    default=(100, 10_000, 13),
+    metavar="LOW HIGH COUNT",
+    help="√area in µm, spaced geometrically.",
+)
+@click.option("--tests", type=console.INPUT_FILE, help="Test points: a table of sqrt_area_um and amplitude.")
+@click.option(
+    "--lukas",
+    "lukas_crack_mm",
+    type=float,
+    metavar="MM",
+    help="Add Lukáš's model, with this non-propagating crack.",
+)
+@click.option(
+    "--de-kazinczy",
+    "de_kazinczy_constant",
+    type=float,
+    metavar="K",
+    help="Add de Kazinczy's model, with K in MPa√mm.",
+)
+@console.material_option
+@console.accuracy_option
+@click.option("--out", type=console.OUTPUT_FILE, metavar="FILE.csv", help="Write the table as CSV or xlsx.")
+@click.option("--plot", type=console.OUTPUT_FILE, metavar="FILE.png", help="Draw the diagram.")
+@console.no_cache_option
+@console.json_option
+def command(
+    sizes: tuple[float, float, int],
+    out: Path | None,
+    plot: Path | None,
+    no_cache: bool,
+    as_json: bool,
+    **flags: Any,
+) -> None:
+    """The fatigue limit against defect size, by DSG and by closed-form models.
+
+    The shape is a hemisphere unless you give one. Only its proportions count.
+    """
+    import numpy as np
+
+    from castlife.analysis.case_file import parse_case
+    from castlife.plots import check_plot_output, save_plot
+    from castlife.reports.kitagawa import models_diagram
+    from castlife.sweeps.kitagawa import MAX_SIZES, kitagawa
+    from castlife.tables import check_table_output, write_table
+
+    options = {key: flags.pop(key) for key in _OWN}
+    inputs = [options["tests"], options["material"]]
+    for output, check in ((out, check_table_output), (plot, check_plot_output)):
+        if output:
+            check(output, inputs)
+    if not (0 < sizes[0] <= sizes[1] < np.inf and 0 < sizes[2] <= MAX_SIZES):
+        raise ValueError(
+            f"--sizes takes the least and the largest √area in µm, and a count up to {MAX_SIZES}."
+        )
+    shape = parse_case(None, given(flags)).shape() if given(flags) else None
+    result = kitagawa(
+        shape, sizes_um=np.geomspace(*sizes).tolist(), cache=not no_cache, progress=True, **options
+    )
+    if out:
+        write_table(out, result["rows"], inputs)
+    if plot:
+        save_plot(models_diagram(result), plot, inputs)
+    console.finish(result, _summary(result), as_json=as_json)
