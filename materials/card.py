@@ -77,8 +77,9 @@ class Dsg(Strict):
 
 
 class Microstructure(Section):
-    """The nodule spacing is the length below which the shape of a defect is rounded off."""
+    """No corner of a defect is sharper than a nodule, and a scanned wall is averaged over their spacing."""
 
+    nodule_diameter_um: Positive
     nodule_spacing_um: Positive
 
 

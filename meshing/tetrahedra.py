@@ -14,7 +14,7 @@ from castlife.meshing.shapes.base import Refinement, Shape
 from castlife.meshing.untangling import untangle
 
 SIZE_FACTORS = {"fast": 1.4, "normal": 1.0, "fine": 0.7}
-MAX_CELLS = 20_000
+MAX_CELLS = 35_000
 _CELLS_PER_TURN = 15
 _GROWTH = 0.75  # of the cell size, with the distance from the defect
 
@@ -124,7 +124,7 @@ def _attempt(shape: Shape, host: Host, factor: float, rounding: float) -> Mesh:
         walls = _cut(gmsh, shape, host, rounding)
         too_many = ValueError(
             f"This shape needs more than {MAX_CELLS:,} cells: its sharp edges are very long for their radius. "
-            "Use a lower --accuracy, or a simpler shape."
+            "Use a lower --accuracy, or give a larger radius if the defect has one."
         )
         if 5 * _estimate_faces(gmsh, walls, per_turn) > MAX_CELLS:
             raise too_many

@@ -19,6 +19,7 @@ from castlife.fits.nasgro import fit_nasgro
 from castlife.fits.sn import fit_sn
 from castlife.fits.staircase import fit_staircase
 from castlife.fits.step import fit_step
+from castlife.materials.fitting.dsg import fit_pair
 from castlife.tables import write_table
 
 _Z = NormalDist().inv_cdf(0.9)
@@ -96,6 +97,24 @@ def _gumbel(path: Path) -> Hits:
     }
 
 
+def _defect_tests(random: Generator) -> truth.Rows:
+    size, k_cr = np.repeat([400.0, 700, 1200, 2500], 4), 2.1
+    far = truth.DSG["beta_mpa"] / (k_cr - truth.DSG["a_grad_um"] * (k_cr - 1) / size)
+    far *= random.lognormal(0, 0.03, len(size))
+    return [
+        {"far": f, "local": k_cr * f, "size": s} for f, s in zip(far.tolist(), size.tolist(), strict=True)
+    ]
+
+
+def _dsg(path: Path) -> Hits:
+    far, local, size = np.loadtxt(path, delimiter=",", skiprows=1).T
+    beta, a_grad = fit_pair(far, local, size)
+    return {
+        "β": _holds(list(beta[1:]), truth.DSG["beta_mpa"]),
+        "a∇": _holds(list(a_grad[1:]), truth.DSG["a_grad_um"]),
+    }
+
+
 # The simulation, the judge, and how many runs are affordable.
 STUDIES: dict[str, tuple[Callable[[Generator], truth.Rows], Callable[[Path], Hits], int]] = {
     "sn": (partial(truth.sn_tests, stop=1e6), _sn, 200),
@@ -111,6 +130,7 @@ STUDIES: dict[str, tuple[Callable[[Generator], truth.Rows], Callable[[Path], Hit
         100,
     ),
     "crossland": (truth.fatigue_limits, _crossland, 100),
+    "dsg": (_defect_tests, _dsg, 200),
     "chaboche": (truth.stable_loops, _chaboche, 20),
     "nasgro": (truth.growth_rates, _nasgro, 40),
     "defects": (partial(truth.found_defects, count=15), _lognormal, 100),

@@ -45,6 +45,9 @@ def specimens() -> Table:
     predicted = stresses[0] / DsgCriterion.of(load_material(), "elastoplastic").utilisation(*stresses)
     theirs = np.abs(_errors(np.array([row["crossland_ep_published_mpa"] for row in data]), tested))
     ours = np.abs(_errors(predicted, tested))
+    far, local, size = stresses
+    a_grad, beta = np.polyfit((local - far) / size, local, 1)
+    by_squares = np.abs(_errors(far * beta / (local - a_grad * (local - far) / size), tested))
     rows = [
         Row(_label(row), row["crossland_test_mpa"], float(p), theirs.max())
         for row, p in zip(data, predicted, strict=True)
@@ -52,6 +55,8 @@ def specimens() -> Table:
     summary = (
         Row("Mean error (%), against the thesis's", theirs.mean(), ours.mean(), 0, upper_bound=True),
         Row("Worst error (%), against the thesis's", theirs.max(), ours.max(), 0, upper_bound=True),
+        Row("Mean error with a least-squares pair (%)", None, by_squares.mean(), 0),
+        Row("Worst error with a least-squares pair (%)", None, by_squares.max(), 0),
     )
     notes = (
         "This is the thesis's own measure: the published column is the tested σCr0, and K_Cr is taken at the test "

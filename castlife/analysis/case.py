@@ -61,8 +61,11 @@ class Case:
 
     @property
     def rounding(self) -> float:
-        """The smallest notch radius in mm that a sharp or rough shape keeps."""
-        return 0.0 if self.defect.smooth else self.material.require("microstructure").nodule_spacing_um / 1000
+        """In mm: the length that a scan is averaged over, or the smallest radius of a parametric corner."""
+        if self.defect.smooth:
+            return 0.0
+        nodules = self.material.require("microstructure")
+        return (nodules.nodule_spacing_um if self.defect.scanned else nodules.nodule_diameter_um / 2) / 1000
 
     @property
     def far_cycle(self) -> Array:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from castlife.postproc.concentration import hot_spot
 from castlife.solver.cyclic import Cycle
 
-STABLE_CHANGE = 2e-4
+STABLE_CHANGE = 2e-3
 GIVE_UP_AFTER = 300
 INCREMENTS = {"fast": 1.5, "normal": 1.0, "fine": 0.5}
 
@@ -15,7 +15,9 @@ def settle(
 ) -> tuple[Cycle, tuple[str, ...]]:
     """Cycle number ``last``, or else the stable cycle, with any warning.
 
-    K_Cr is stable once it has changed by less than 0.02 % in each of two successive cycles, or nothing yields.
+    K_Cr is stable once it has changed by less than 0.2 % in each of two successive cycles, or nothing yields.
+    Where a defect ratchets, it goes on falling slowly for hundreds of cycles. That drift depends on the mesh and
+    on the least certain part of the material law, so no credit is taken for it.
     """
     from tqdm import tqdm
 

@@ -79,7 +79,7 @@ class Submodel:
         return Solution(peak, skin, cycle)
 
     def solve_with_error(self, case: Case, progress: bool = False) -> Solution:
-        """Also solve with cells of one order less. The change, mostly their error, estimates ours from above."""
+        """Also solve with cells of one order less. The change is mostly their error, so it mostly overstates ours."""
         solution = self.solve(case, progress)
         peak = solution.peak
         rough = self._coarser.solve(replace(case, cycles=peak.cycle)).peak

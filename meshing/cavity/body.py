@@ -30,10 +30,14 @@ class Body:
         return float(self.high[2] / 2) if self.round else None
 
 
+def _set_sizes(gmsh: Any, size: Size) -> None:
+    gmsh.model.mesh.setSizeCallback(lambda _dimension, _tag, x, y, z, _given: size(np.array([x, y, z])))
+
+
 def surface_mesh(gmsh: Any, size: Size | None = None) -> tuple[Array, Indices]:
     """Mesh the model's surfaces, take their triangles out, and clear the model."""
     if size:
-        gmsh.model.mesh.setSizeCallback(lambda _dimension, _tag, x, y, z, _given: size(np.array([x, y, z])))
+        _set_sizes(gmsh, size)
     gmsh.model.mesh.generate(2)
     gmsh.model.mesh.removeSizeCallback()
     tags, coordinates, _ = gmsh.model.mesh.getNodes()
@@ -133,5 +137,7 @@ def fill(body: Body, wall_points: Array, wall_triangles: Indices) -> Mesh:
         model.mesh.addElementsByType(outer, 2, [], triangles[count:].ravel() + 1)
         model.geo.addVolume([model.geo.addSurfaceLoop([wall, outer])])
         model.geo.synchronize()
+        # Gmsh's own sizes grow too fast from the wall to resolve a thin plastic zone.
+        _set_sizes(gmsh, size)
         model.mesh.generate(3)
         return take_mesh(gmsh, {"defect": [wall]})

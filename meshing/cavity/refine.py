@@ -33,12 +33,17 @@ def _tangents(chords: Array, left: Array, right: Array) -> Array:
     in_plane = unit(along - dot(along, left + right)[:, None] * (left + right) / 4)
     crease = unit(np.cross(left, right))
     crease *= np.sign(dot(crease, along))[:, None]
-    tangents = np.where((dot(left, right) > 1 - 1e-9)[:, None], in_plane, crease)
-    # A larger turn means a corner or the tip of a cone.
-    cosine = dot(tangents, along)[:, None]
-    smooth = cosine > np.cos(np.radians(0.7 * CREASE_DEG))
+    return np.where((dot(left, right) > 1 - 1e-9)[:, None], in_plane, crease)
+
+
+def _handles(chords: Array, near: Array, far: Array) -> Array:
+    """The slope of an edge's cubic at its start, from the tangents at its ``near`` and ``far`` end."""
+    along = unit(chords)
+    turn, other = (np.arccos(np.abs(dot(end, along)).clip(0, 1))[:, None] for end in (near, far))
+    # An arc turns at both ends. A large turn, or one at this end alone, is a corner or the tip of a cone.
+    smooth = turn < np.minimum(np.radians(0.7 * CREASE_DEG), 5 * other + np.radians(2))
     # This length makes the cubic follow a circular arc.
-    stretched = tangents * 2 / (1 + cosine.clip(0))
+    stretched = near * 2 / (1 + np.cos(turn))
     return np.linalg.norm(chords, axis=1, keepdims=True) * np.where(smooth, stretched, along)
 
 
@@ -65,10 +70,11 @@ def refine_facets(points: Array, triangles: Indices, radius: float) -> tuple[Arr
     # Two control points on each side, the one nearer its start first.
     sides = np.stack([corners, corners[:, [1, 2, 0]]], axis=2).reshape(-1, 2, 3)
     controls = (2 * sides + sides[:, ::-1]) / 3
-    for side, twin in ((one, other), (other, one)):
-        chords = sides[side, 1] - sides[side, 0]
-        tangents = _tangents(chords, at_corner[side], at_corner[facets.following(twin)])
-        controls[side, 0] = controls[twin, 1] = sides[side, 0] + tangents / 3
+    chords = sides[one, 1] - sides[one, 0]
+    ahead = _tangents(chords, at_corner[one], at_corner[facets.following(other)])
+    back = _tangents(-chords, at_corner[other], at_corner[facets.following(one)])
+    controls[one, 0] = controls[other, 1] = sides[one, 0] + _handles(chords, ahead, back) / 3
+    controls[other, 0] = controls[one, 1] = sides[other, 0] + _handles(-chords, back, ahead) / 3
     controls = controls.reshape(-1, 6, 3)
     middle = 1.5 * controls.mean(axis=1) - 0.5 * corners.mean(axis=1)
 

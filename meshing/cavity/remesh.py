@@ -37,12 +37,12 @@ def element_sizes(wall: RoundedWall, scale: float) -> Array:
     curvature = np.full(len(points), 1e-9)
     np.maximum.at(curvature, start, turn)
     sizes = np.minimum.reduce([
-        0.38 / curvature,
+        0.3 / curvature,
         1.5 * np.sqrt(wall.radius / curvature),  # keeps a chord close enough to the wall to project it
         0.45 * wall.radius / np.cbrt(np.maximum(wall.roughness(points) - _SMOOTH, 1e-12)),
         1.1 * _thickness(wall, points, normals),
     ])  # fmt: skip
-    sizes = scale * np.minimum(np.maximum(sizes, 0.85 * wall.radius), 0.2 * np.ptp(points, axis=0).max())
+    sizes = scale * np.minimum(np.maximum(sizes, 0.85 * wall.radius), 0.15 * np.ptp(points, axis=0).max())
     # The distance from an extra point, joined to each real one by its size, limits how fast sizes grow.
     count = len(points)
     links = np.r_[start, np.full(count, count)], np.r_[end, np.arange(count)]

@@ -21,6 +21,7 @@ from castlife.meshing.symmetry import turned
 
 _NOTED_LOSS, _REFUSED_LOSS = 0.1, 0.5  # of the projected area, to rounding
 _NOTED_BEND_DEG = 15.0
+_NOTED_ROUGHNESS = 0.2  # in radii; a corner of 60° has more
 _BAR_SHARE = 0.85  # of a bar's diameter; further out its surface is too steep to flatten
 
 
@@ -38,6 +39,7 @@ class Facets:
 class Cavity(Shape):
     """A closed surface in the host's frame, whose part with z > 0 is cut out. Make one with ``read_cavity``."""
 
+    scanned = True
     surface: Facets
     angle: float = 0.0
 
@@ -93,6 +95,11 @@ class Cavity(Shape):
             notes.append(
                 f"The cavity's facets are coarse. Edges that bend by up to {bend:.0f}° were read as a smooth "
                 f"surface, and those over {CREASE_DEG:.0f}° as real. If that is wrong, export finer facets."
+            )
+        if wall.roughness(wall.triangulation[0]).max() > _NOTED_ROUGHNESS:
+            notes.append(
+                f"Corners and roughness were averaged over {1e3 * wall.radius:.0f} µm. For a drilled or machined "
+                "notch use its parametric shape, which keeps sharper corners and gives a higher K_Cr."
             )
         if loss > _NOTED_LOSS:
             notes.append(

@@ -48,6 +48,7 @@ class Shape(ABC):
 
     name: ClassVar[str] = ""
     smooth: ClassVar[bool] = False  # a smooth shape is never rounded
+    scanned: ClassVar[bool] = False  # known only as facets, which may be noisy
 
     def __post_init__(self) -> None:
         if not math.isfinite(self.turn):

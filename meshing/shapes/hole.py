@@ -34,7 +34,7 @@ class Hole(Shape):
         if fillet >= 0.95 * wall or fillet + radius * math.tan(slope) >= 0.95 * half / math.cos(slope):
             raise ValueError(
                 f"The hole has no room for its point and a corner radius of {radius:g} mm, which is never below the "
-                "card's nodule spacing. Check that the depth includes the point, or use an ellipsoid."
+                "card's nodule radius. Check that the depth includes the point, or use an ellipsoid."
             )
         return Profile(
             np.array([[0, self.depth], [half, wall], [half, -OVERSHOOT * self.depth]]), (radius, radius)

@@ -86,7 +86,7 @@ def cone_profile(diameter: float, depth: float, tip_radius: float) -> Profile:
     if tip_radius > largest:
         raise ValueError(
             f"A tip radius of {tip_radius:g} mm does not fit a mouth of {diameter:g} mm and a depth of {depth:g} mm; "
-            f"the most is {largest:.3g} mm. No radius is taken below the card's nodule spacing."
+            f"the most is {largest:.3g} mm. No radius is taken below the card's nodule radius."
         )
     half_angle = math.acos((tip_radius - depth) / math.hypot(mouth, depth - tip_radius))
     half_angle -= math.acos(tip_radius / math.hypot(mouth, depth - tip_radius))
