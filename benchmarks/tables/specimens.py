@@ -20,7 +20,7 @@ _LOW_AMPLITUDE = (
     "by √2. K_Cr inherits this."
 )
 _KT_CAUSES = {
-    "drilled hole": "The peak lies in the hole's corner, so it depends on the radius there, and on a mesh that resolves it.",
+    "drilled hole": "Open: the peak lies in the hole's sharp point, where Kt rises without bound as the radius falls. The published value would need a far larger radius than 20 µm, or a mesh that does not resolve it.",
     "hemisphere": "One Kt is published for all hemispheres. The two largest take more of the section, and a separate code also gives 2.47.",
     "transverse slot": "Open: the slot's drawing is not available, and its Kt is sensitive to the tip radius and to the shape of its ends.",
     "longitudinal slot": "Open: the slot's drawing is not available. The published value is given to one digit.",
@@ -155,8 +155,8 @@ def bending() -> Table:
             }
         )
     gradient = (
-        "DSG takes the surface stress, and gives no credit for the stress gradient of bending, which the thesis "
-        "finds raises the strength. The error is on the safe side."
+        "DSG and the plain limit that caps it are calibrated in tension. They give no credit for the stress gradient "
+        "of bending, which the thesis finds raises the strength. The error is on the safe side."
     )
     rows = [
         Row(
@@ -180,10 +180,20 @@ def bending() -> Table:
 
 def lever_dsg() -> Table:
     criterion, rows = DsgCriterion.of(load_material(), "linear"), []
+    cause = "The published value repeats that of the linear column; its own K_Cr of 2.74 gives ours."
     for column, name in (("linear", "linear"), ("kt", "simplified"), ("ep", "elastoplastic")):
         for row in read_data("lever_defects.csv"):
             limit = criterion.beta / float(criterion.stress(1.0, row[f"k_cr_{column}"], row["sqrt_area_um"]))
-            rows.append(Row(f"{row['id']}, {name}", row[f"crossland_{column}_mpa"], limit, 1))
+            rows.append(
+                Row(
+                    f"{row['id']}, {name}",
+                    row[f"crossland_{column}_mpa"],
+                    limit,
+                    1,
+                    None,
+                    cause * (row["id"] == "A9"),
+                )
+            )
     notes = (
         "Eq. 5.2 with the published K_Cr and pair, before the cap at the plain material's limit. It checks the "
         "formula only: the elastoplastic K_Cr values are probably too low, as those of the specimens are."

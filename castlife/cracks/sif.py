@@ -97,6 +97,15 @@ def summarise(crack: Crack, values: FrontValues, material: Material) -> StressIn
     )
 
 
+def _checked(result: StressIntensity, other: StressIntensity) -> StressIntensity:
+    keys = ("k_max_mpa_sqrt_m", "k_deepest_mpa_sqrt_m", "k_surface_mpa_sqrt_m")
+    change = (
+        100 * max(abs(getattr(result, key) - getattr(other, key)) for key in keys) / result.k_max_mpa_sqrt_m
+    )
+    note = f"The discretisation error may be up to {change:.0f} % of the largest K. Compare with another --accuracy."
+    return replace(result, warnings=(*result.warnings, note)) if change > 3 else result
+
+
 def stress_intensity(
     crack: Crack,
     stress: float = 0.0,
@@ -112,19 +121,23 @@ def stress_intensity(
     ``stress`` is the uniform stress without the crack and ``bending`` the bending stress at the cracked face,
     in MPa. A ``CompactTension`` specimen takes a ``force`` in N.
     """
-    load, card, fineness = (
-        CrackLoad.on(crack, stress, bending, force),
-        load_material(material),
-        resolution(accuracy),
-    )
+    load, card = CrackLoad.on(crack, stress, bending, force), load_material(material)
     elastic = card.require("elastic")
-    stored = cached(
-        ["sif", repr(crack), repr(load), elastic.model_dump(), accuracy],
-        lambda: asdict(solve_crack(crack, [load], elastic, fineness)[0]),
-        read=cache,
-    )
-    values = FrontValues(**{name: np.array(value) for name, value in stored.items()})
-    result = summarise(crack, _whole_front(crack, values), card)
+
+    def solve(level: str) -> StressIntensity:
+        fineness = resolution(level)
+        stored = cached(
+            ["sif", repr(crack), repr(load), elastic.model_dump(), level],
+            lambda: asdict(solve_crack(crack, [load], elastic, fineness)[0]),
+            read=cache,
+        )
+        values = FrontValues(**{name: np.array(value) for name, value in stored.items()})
+        return summarise(crack, _whole_front(crack, values), card)
+
+    result = solve(accuracy)
+    if isinstance(crack, SurfaceCrack) and crack.defect:
+        # The contours agree even where the mesh is too rough for a slender defect; only another mesh shows that.
+        result = _checked(result, solve("fast" if accuracy == "normal" else "normal"))
     closed_form = (
         None if outside_handbook(crack) else handbook_intensity(crack, load, np.array([crack.sizes]))
     )

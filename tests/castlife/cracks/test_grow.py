@@ -153,7 +153,9 @@ def test_solved_lives_agree_with_the_closed_forms():
             grow(crack, ratio=0.1, method=m, accuracy="fast", **load) for m in ("handbook", "solve")
         )
         assert solved.cycles == pytest.approx(formula.cycles, rel=tolerance)
-        assert solved.final_half_length_mm == pytest.approx(formula.final_half_length_mm, rel=0.08)
+        assert (solved.final_half_length_mm or 0) == pytest.approx(
+            formula.final_half_length_mm or 0, rel=0.08
+        )
 
 
 def test_a_front_in_a_bar_flattens():

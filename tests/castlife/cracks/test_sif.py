@@ -56,7 +56,7 @@ def test_surface_cracks_match_newman_and_raju(cli_json, aspect, factors):
 def test_j_is_the_energy_released_as_the_crack_grows():
     field, energies = uniaxial_field(CrackLoad(100, 50), 3), []
     for depth in (0.98, 1.02, 1.0):
-        cracked = plate_mesh(2, depth, 3, 12, None, RESOLUTIONS["fast"])
+        cracked = plate_mesh(2, depth, 3, 12, None, RESOLUTIONS["normal"])
         forces = -traction_forces(cracked.mesh, "crack", field)
         displacement = crack_model(cracked, ELASTIC).solve(forces)
         energies.append((forces * displacement).sum())  # of both sides

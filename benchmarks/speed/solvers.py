@@ -1,0 +1,71 @@
+"""The choice of sparse solver, and how time and memory grow with the number of unknowns."""
+
+import tracemalloc
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from castlife import Ellipsoid, HalfSpace, Load, load_material
+from castlife.analysis.case import Case
+from castlife.analysis.submodel import Submodel
+from castlife.benchmarks.speed.timing import Ratio, best_time
+from castlife.meshing import confocal, lagrange
+from castlife.meshing.mesh import Mesh
+from castlife.solver.cholesky import Cholesky
+from castlife.solver.volume import Volume
+
+PIT = Ellipsoid(1.6, 0.8, 0.5)
+
+
+def _mesh(cells: int) -> Mesh:
+    return confocal.in_half_space(PIT.axes, confocal.GRADINGS["normal"], [np.linspace(0, 1, cells + 1)] * 3)
+
+
+def _factorisations(mesh: Mesh) -> list[Ratio]:
+    """The peers get the assembled matrix for nothing; ours starts from the cells' matrices."""
+    from cvxopt import cholmod, spmatrix
+
+    matrices = Volume(mesh).stiffness(load_material().require("elastic"))
+    free = np.ones(mesh.points.shape, dtype=bool)
+    free[mesh.nodes("defect")] = False
+    numbers = (
+        np.where(free, np.cumsum(free).reshape(-1, 3) - 1, -1)[mesh.cells]
+        .swapaxes(1, 2)
+        .reshape(len(matrices), -1)
+    )
+    rows, columns = np.broadcast_arrays(numbers[:, :, None], numbers[:, None])
+    kept = (rows >= 0) & (columns >= 0)
+    matrix = sparse.csc_array((matrices[kept], (rows[kept], columns[kept])))
+    lower = sparse.tril(matrix).tocoo()
+    half = spmatrix(lower.data, lower.row.tolist(), lower.col.tolist())
+    face_nodes = lagrange.local_faces(mesh.kind, mesh.order).shape[1]
+    ours = best_time(lambda: Cholesky(matrices, numbers, mesh.cells, face_nodes))
+    peers = {
+        "SuperLU": best_time(lambda: splu(matrix, "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True}), 1),
+        "CHOLMOD": best_time(lambda: cholmod.numeric(half, cholmod.symbolic(half)), 2),
+    }
+    return [
+        Ratio(f"Factorising {free.sum():,} unknowns", peer, ours, theirs) for peer, theirs in peers.items()
+    ]
+
+
+def _cost(mesh: Mesh) -> tuple[int, float, float]:
+    case = Case(PIT, Load.uniaxial(120, 0.05), HalfSpace(), load_material(), "elastoplastic", cycles=2)
+    seconds = best_time(lambda: Submodel(case, mesh).solve(case), 2)
+    tracemalloc.start()
+    Submodel(case, mesh).solve(case)
+    peak = tracemalloc.get_traced_memory()[1] / 1e6
+    tracemalloc.stop()
+    return mesh.points.size, seconds, peak
+
+
+def run() -> list[Ratio]:
+    usual, large = _cost(_mesh(2)), _cost(_mesh(7))
+    job, peer = f"Two cycles with {large[0]:,} unknowns", f"{usual[0]:,} unknowns"
+    return [
+        *_factorisations(_mesh(2)),
+        *_factorisations(_mesh(5)),
+        Ratio(job, peer, large[1], usual[1]),
+        Ratio("Their arrays at the peak", peer, large[2], usual[2], unit="MB"),
+    ]

@@ -1,0 +1,26 @@
+"""The default Kt sweep beside CalculiX, and the surrogate beside one direct solve."""
+
+import tempfile
+
+import numpy as np
+
+from castlife import Ellipsoid, Load, assess
+from castlife.benchmarks.speed.calculix import two_cycles
+from castlife.benchmarks.speed.timing import Ratio, best_time, run_command
+from castlife.postproc.concentration import peak_crossland
+from castlife.postproc.surrogate import surrogate_response
+
+STATES = 100_000
+
+
+def run() -> list[Ratio]:
+    with tempfile.TemporaryDirectory() as folder:
+        sweep = best_time(lambda: run_command("kt-surface", "--out", folder, "--no-cache"), 1)
+    cycles = np.random.default_rng(0).uniform(-100, 100, (STATES, 2, 3))
+    pit, load = Ellipsoid(1, 0.5, 0.4, 30), Load.between(*cycles[0])
+    states = best_time(lambda: peak_crossland(surrogate_response(0.5, 0.4, 0.275), cycles, 1.24))
+    solve = best_time(lambda: assess(pit, load, method="linear", cache=False))
+    return [
+        Ratio("The default Kt sweep of 99 shapes", "CalculiX, two cycles", sweep, two_cycles()[0], 1),
+        Ratio(f"Surrogate K_Cr of {STATES:,} random cycles", "one linear solve of one", states, solve, 1),
+    ]
