@@ -3,6 +3,7 @@
 Throughout the code, ``ValueError`` means bad input (status 2) and ``RuntimeError`` a failed computation (3).
 """
 
+import gc
 import os
 import pkgutil
 import sys
@@ -12,12 +13,13 @@ from typing import Any
 import click
 
 from castlife import __version__, commands
+from castlife.kernels import prepare_kernels
 
 BAD_INPUT, FAILED, INTERRUPTED = 2, 3, 130
 _WRONG_PATH = (FileNotFoundError, IsADirectoryError, NotADirectoryError, FileExistsError, PermissionError)
 
 
-def _diagnose(error: Exception) -> tuple[str, int]:
+def diagnose(error: Exception) -> tuple[str, int]:
     if isinstance(error, OSError):
         where = f"{error.filename}: " if error.filename else ""
         if isinstance(error, _WRONG_PATH):
@@ -51,7 +53,7 @@ class _Commands(click.Group):
         except Exception as error:
             if os.environ.get("CASTLIFE_DEBUG"):
                 raise
-            message, status = _diagnose(error)
+            message, status = diagnose(error)
         click.echo(f"Error: {message}", err=True)
         ctx.exit(status)
 
@@ -67,4 +69,11 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
-    program(prog_name="castlife")
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the solver starts more where they pay
+    prepare_kernels()
+    # Imports make a million objects that all stay. Searching them for garbage, now and at exit, costs half a second.
+    gc.set_threshold(500_000)
+    try:
+        program(prog_name="castlife")
+    finally:
+        gc.freeze()

@@ -86,9 +86,9 @@ def ray_directions(cube: Array, axes: Array) -> Array:
     return directions / np.linalg.norm(directions, axis=1, keepdims=True)
 
 
-def in_half_space(axes: Array, grading: Grading, edges: list[Array] | None = None) -> Mesh:
+def in_half_space(axes: Array, grading: Grading, edges: list[Array] | None = None, far: float = FAR) -> Mesh:
     """The quarter x, y ≥ 0 around an ellipsoid with the semi-axes x, y, z."""
-    span = float(np.log(FAR * axes.max() / axes.min()))
+    span = float(np.log(far * axes.max() / axes.min()))
     mesh = cubic_shell(edges or cell_edges(axes, grading), layer_edges(span, grading), grading.order)
     layer_axes = confocal_axes(axes, span, mesh.points.max(axis=1) - 1)
     return mesh.moved(lambda cube: layer_axes * ray_directions(cube, layer_axes))
@@ -96,6 +96,11 @@ def in_half_space(axes: Array, grading: Grading, edges: list[Array] | None = Non
 
 def sound_half_space(axes: Array, accuracy: str) -> Mesh | None:
     """``in_half_space``, at a higher order where a knife edge would fold the cells of the one asked for."""
+    if accuracy == "fast":
+        # With no section to follow, one cell a block will do, except across the narrow axis.
+        edges = [np.linspace(0, 1, 3 if axis == axes[:2].argmin() else 2) for axis in range(3)]
+        if (mesh := in_half_space(axes, GRADINGS["fast"], edges, far=18)).is_sound():
+            return mesh
     for grading in (
         GRADINGS[accuracy],
         GRADINGS["fine"],

@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
 
 def check_length(**lengths: float) -> None:
     for name, value in lengths.items():
@@ -25,6 +27,10 @@ class Bar:
 
     def __post_init__(self) -> None:
         check_length(bar_diameter=self.diameter)
+
+    def sag(self, y: np.ndarray) -> np.ndarray:
+        """The z of its surface on the side of the defect."""
+        return self.diameter / 2 - np.sqrt(np.maximum(self.diameter**2 / 4 - y**2, 0))
 
 
 @dataclass(frozen=True)

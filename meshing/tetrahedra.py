@@ -113,7 +113,8 @@ def _estimate_faces(gmsh: Any, walls: list[int], per_turn: float) -> float:
     return total
 
 
-def _attempt(shape: Shape, host: Host, factor: float, rounding: float) -> Mesh:
+def mesh_at(shape: Shape, host: Host, factor: float, rounding: float) -> Mesh:
+    """With cells ``factor`` times the size of those at normal accuracy. Some may be inverted."""
     per_turn = round(_CELLS_PER_TURN / factor)
     options = {
         "Mesh.MeshSizeFromCurvature": per_turn,
@@ -143,7 +144,7 @@ def _attempt(shape: Shape, host: Host, factor: float, rounding: float) -> Mesh:
 def mesh_cavity(shape: Shape, host: Host, accuracy: str, rounding: float) -> Mesh:
     # Curving can invert a cell that happens to lie flat on the surface; a slightly finer mesh has other cells.
     for shrink in 0.94 ** np.arange(7):
-        mesh = _attempt(shape, host, SIZE_FACTORS[accuracy] * shrink, rounding)
+        mesh = mesh_at(shape, host, SIZE_FACTORS[accuracy] * shrink, rounding)
         if mesh.is_sound():
             return mesh
     raise RuntimeError("Every mesh of this shape had an inverted element. Try another --accuracy.")

@@ -9,14 +9,16 @@ from dataclasses import dataclass, field
 
 import numpy as np
 import pymetis
-from numba import njit
+from numba import get_num_threads, njit
 from scipy.linalg.blas import dsyrk, dtrsm
 from scipy.linalg.lapack import dpotrf
 from scipy.sparse import csr_array
 
 from castlife.meshing.lagrange import Array, Indices
+from castlife.solver.threads import blas_threads
 
 MAX_FACTOR_BYTES = 6e9
+_THREADED_ENTRIES = 1e7  # of the factor
 _LEAF_UNKNOWNS = 400  # smaller fronts cost more in calls than they save in arithmetic
 
 
@@ -177,7 +179,10 @@ class Cholesky:
         self._table = np.column_stack([starts, sizes, widths, offsets[:-1], np.cumsum(widths) - widths])
         self._borders = np.concatenate([front.border for front in fronts])
         self._factor = np.zeros(offsets[-1])
-        ranks = np.where(unknowns >= 0, self._rank[unknowns], -1)
+        with blas_threads(get_num_threads() if offsets[-1] > _THREADED_ENTRIES else 1):
+            self._factorise(matrices, np.where(unknowns >= 0, self._rank[unknowns], -1), fronts, offsets)
+
+    def _factorise(self, matrices: Array, ranks: Indices, fronts: list[_Front], offsets: Indices) -> None:
         slot_of = np.empty(len(self._rank), dtype=np.int64)
         updates: dict[int, Array] = {}
         for index, front in enumerate(fronts):

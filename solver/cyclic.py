@@ -10,13 +10,13 @@ from dataclasses import dataclass
 from itertools import count
 
 import numpy as np
-from threadpoolctl import ThreadpoolController
 
 from castlife.materials.chaboche import ChabocheLaw, Step
 from castlife.materials.tensor import Array, von_mises
 from castlife.solver.anderson import Anderson
 from castlife.solver.elastic import ElasticModel
 from castlife.solver.surface import Surface
+from castlife.solver.threads import blas_threads
 
 TOLERANCE = 1e-3  # on the plastic strain at every point, in yield strains
 MAX_ITERATIONS = 150
@@ -67,7 +67,7 @@ class Cycler:
         self, model: ElasticModel, surface: Surface, law: ChabocheLaw, patterns: Array, increment: float = 1.0
     ) -> None:
         self.model, self.surface, self.law, self.patterns = model, surface, law, patterns
-        self.iterations, self._pools = 0, ThreadpoolController()
+        self.iterations = 0
         self._increment = increment * law.yield_strain * model.elastic.youngs_modulus_mpa
         self._elastic = np.stack([surface.elastic_stress(u, model.elastic) for u in patterns], axis=1)
         self._anderson = Anderson(6 * model.volume.weights.size)
@@ -140,7 +140,7 @@ class Cycler:
         for number in count(1):
             loads, marks = self._loads(state.load, steps)
             path = [state]
-            with self._pools.limit(limits=1, user_api="blas"):  # the kernels' own threads have the cores
+            with blas_threads(1):
                 for index, load in enumerate(loads):
                     earlier = (previous[index], previous[index + 1]) if previous else None
                     path.append(self._advance(path[-1], load, earlier))

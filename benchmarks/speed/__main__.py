@@ -9,7 +9,7 @@ from castlife.benchmarks.speed.timing import Ratio
 
 
 def _factor(share: float) -> str:
-    return f"{share:.2g} times" if share >= 1 else f"1/{1 / share:.{2 if share > 0.01 else 3}g}"
+    return f"{share:.2g} times" if share >= 1 else f"1/{1 / share:.{1 if share > 0.1 else 0}f}"
 
 
 def _row(ratio: Ratio) -> str:

@@ -11,13 +11,15 @@ from pathlib import Path
 import numpy as np
 
 from castlife import Bar, Ellipsoid, Load, load_material
+from castlife.benchmarks.comparison import read_data
 from castlife.materials.chaboche import ChabocheLaw
 from castlife.meshing import lagrange
 from castlife.meshing.mesh import Mesh
-from castlife.meshing.tetrahedra import mesh_cavity
+from castlife.meshing.tetrahedra import mesh_at
 from castlife.solver.elastic import traction_forces
 
 PIT, BAR, LOAD = Ellipsoid(2.3, 2.3, 1.15), Bar(8), Load.uniaxial(120, 0.05)
+EQUAL_ACCURACY = 0.003  # castlife's largest error in the benchmark kt-ellipsoids
 INCREMENTS = 8  # to each reversal
 _C3D10 = [
     (0, 0, 0),
@@ -77,14 +79,21 @@ def _solve(mesh: Mesh, levels: list[float], increments: int) -> tuple[float, str
         return time.perf_counter() - start, Path(folder, "pit.frd").read_text()
 
 
-@cache
-def two_cycles() -> tuple[float, str]:
-    """CalculiX's time in seconds on two threads, without meshing, and what it solved."""
-    mesh = mesh_cavity(PIT, BAR, "fine", 0.0).lower_order()
+def _kt(mesh: Mesh) -> float:
     block = _solve(mesh, [1.0], 1)[1].split("STRESS")[1].split("\n -3")[0]
-    kt = max(float(line[13:25]) for line in block.splitlines() if line.startswith(" -1"))
-    seconds, _ = _solve(mesh, [step[0] for step in LOAD.steps] * 2, INCREMENTS)
-    return (
-        seconds,
-        f"ten-node tetrahedra, {mesh.points.size:,} unknowns, Kt {kt:.3f}, {4 * INCREMENTS} increments",
-    )
+    return max(float(line[13:25]) for line in block.splitlines() if line.startswith(" -1"))
+
+
+@cache
+def two_cycles(tolerance: float = EQUAL_ACCURACY) -> tuple[float, str]:
+    """CalculiX's time in seconds on two threads, without meshing, and what it solved.
+
+    It gets the coarsest of a series of meshes whose Kt is within ``tolerance`` of the reference.
+    """
+    reference = read_data("cyclic_reference.csv")[0]["kt"]
+    for factor in 0.85 ** np.arange(9):
+        mesh = mesh_at(PIT, BAR, factor, 0.0).lower_order()
+        if abs((kt := _kt(mesh)) / reference - 1) <= tolerance:
+            seconds, _ = _solve(mesh, [step[0] for step in LOAD.steps] * 2, INCREMENTS)
+            return seconds, f"{mesh.points.size:,} unknowns, Kt {kt:.3f}"
+    raise RuntimeError("No mesh of the series gives CalculiX that accuracy.")

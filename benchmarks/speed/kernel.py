@@ -10,7 +10,7 @@ from castlife.benchmarks.speed.timing import Ratio, best_time
 from castlife.materials.chaboche import ChabocheLaw
 from castlife.materials.tensor import Array
 
-POINTS, NEML_POINTS = 200_000, 2_000
+POINTS, NEML_POINTS = 30_000, 2_000  # ours as in a usual model
 _TO_MANDEL, _MANDEL_SCALE = [0, 1, 2, 4, 5, 3], np.sqrt([1, 1, 1, 2, 2, 2])
 
 
@@ -40,7 +40,7 @@ def run() -> list[Ratio]:
     start, end, ours = law.virgin(POINTS), law.virgin(POINTS), {}
     for threads in (1, 2):
         numba.set_num_threads(threads)
-        ours[threads] = 1e6 * best_time(lambda: law.step(strain, start.state, end), 15) / POINTS
+        ours[threads] = 1e6 * best_time(lambda: law.step(strain, start.state, end), 100) / POINTS
     mandel = np.ascontiguousarray(strain[:NEML_POINTS, _TO_MANDEL] * _MANDEL_SCALE)
     theirs = 1e6 * best_time(lambda: _neml_stresses(model, mandel)) / NEML_POINTS
     gap = np.abs(_neml_stresses(model, mandel)[:, 0] / end.stress[:NEML_POINTS, 0] - 1).max()

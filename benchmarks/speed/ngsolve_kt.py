@@ -1,10 +1,13 @@
 """Kt within 1 %, from the shape to the peak inside a running process, beside NGSolve on two threads.
 
-NGSolve is tuned for each shape: of the settings below, it runs the fastest that is within 1 %.
+Both are tuned for each shape: each runs the fastest of its settings that is within 1 % of the reference.
 """
 
+import time
+from collections.abc import Callable, Iterable
 from functools import partial
 from itertools import product
+from typing import Any
 
 import numpy as np
 
@@ -14,83 +17,109 @@ from castlife.analysis.submodel import Submodel
 from castlife.benchmarks.comparison import read_data
 from castlife.benchmarks.speed.timing import Ratio, best_time
 
-SHAPES = ((1.0, 0.25), (0.5, 0.25), (0.2, 0.25))  # B/A and C/A
-_ORDERS, _CELLS_PER_RADIUS, _GRADINGS = (3, 4, 5), (0.6, 1.0, 1.5, 2.0), (0.6, 0.9)
+DEPTH, WIDTHS = 0.25, (1.0, 0.5, 0.2)  # C/A and B/A
+_FAR = 4.0
+_CELLS_PER_RADIUS = (0.6, 1.0, 1.5, 2.0, 3.0)
+_PATIENCE = 2.0  # seconds, after which finer settings are not tried
 
 
-def _ours(width: float, depth: float) -> float:
-    case = Case(Ellipsoid(1, width, depth), Load.uniaxial(1, -1), HalfSpace(), load_material(), "linear")
+def _ours(width: float, accuracy: str) -> float:
+    case = Case(
+        Ellipsoid(1, width, DEPTH), Load.uniaxial(1, -1), HalfSpace(), load_material(), "linear", accuracy
+    )
     return Submodel(case).solve(case).peak.kt
 
 
-def _theirs(width: float, depth: float, order: int, per_radius: float, grading: float) -> float:
-    import ngsolve as ng
+def _by_csg(axes: np.ndarray) -> Any:
     from netgen import csg
 
-    elastic, axes, far = load_material().require("elastic"), np.array([width / 2, 0.5, depth]), 4.0
-    origin, geometry = csg.Pnt(0, 0, 0), csg.CSGeometry()
-    body = csg.OrthoBrick(csg.Pnt(-1, -1, 0), csg.Pnt(2 * far, far, 2 * far)) - csg.Ellipsoid(
-        origin, *(csg.Vec(*a) for a in np.diag(axes))
-    ).bc("pit")
+    pit = csg.Ellipsoid(csg.Pnt(0, 0, 0), *(csg.Vec(*axis) for axis in np.diag(axes)))
+    body, geometry = csg.OrthoBrick(csg.Pnt(-1, -1, 0), csg.Pnt(9, _FAR, 9)) - pit, csg.CSGeometry()
     for name, place, normal in (
         ("x", 0, (-1, 0, 0)),
         ("y", 0, (0, -1, 0)),
-        ("end", far, (1, 0, 0)),
-        ("z", far, (0, 0, 1)),
+        ("end", _FAR, (1, 0, 0)),
+        ("z", _FAR, (0, 0, 1)),
     ):
         body *= csg.Plane(csg.Pnt(*(place * np.array(normal))), csg.Vec(*normal)).bc(name)
     geometry.Add(body)
+    return geometry
+
+
+def _by_occ(axes: np.ndarray) -> Any:
+    from netgen import occ
+
+    ball = occ.Sphere((0, 0, 0), 1).Rotate(occ.Axis((0, 0, 0), occ.Y), -45)  # its poles lie outside the body
+    body = occ.Box((0, 0, 0), (_FAR,) * 3) - occ.gp_GTrsf(np.diag(axes).ravel().tolist(), (0, 0, 0))(ball)
+    faces = body.faces
+    faces.Min(occ.X).name, faces.Min(occ.Y).name = "x", "y"
+    faces.Max(occ.X).name, faces.Max(occ.Z).name = "end", "z"
+    return occ.OCCGeometry(body)
+
+
+def _theirs(
+    width: float, geometry: Callable[[np.ndarray], Any], order: int, grading: float, per_radius: float
+) -> float:
+    import ngsolve as ng
+
+    elastic, axes = load_material().require("elastic"), np.array([width / 2, 0.5, DEPTH])
+    shear, lame = elastic.shear_modulus, elastic.bulk_modulus - 2 / 3 * elastic.shear_modulus
+
+    def stress(field: Any) -> Any:
+        strain = ng.Sym(ng.Grad(field))
+        return 2 * shear * strain + lame * ng.Trace(strain) * ng.Id(3)
+
     with ng.TaskManager():
         mesh = ng.Mesh(
-            geometry.GenerateMesh(curvaturesafety=per_radius, grading=grading, segmentsperedge=0.3)
+            geometry(axes).GenerateMesh(curvaturesafety=per_radius, grading=grading, segmentsperedge=0.3)
         )
         mesh.Curve(order)
         space = ng.VectorH1(mesh, order=order, dirichletx="x", dirichlety="y", dirichletz="z")
         u, v = space.TnT()
-        shear, lame = elastic.shear_modulus, elastic.bulk_modulus - 2 / 3 * elastic.shear_modulus
-
-        def stress(field: object) -> "ng.CoefficientFunction":
-            strain = ng.Sym(ng.Grad(field))
-            return 2 * shear * strain + lame * ng.Trace(strain) * ng.Id(3)
-
-        stiffness = ng.BilinearForm(
-            ng.InnerProduct(stress(u), ng.Sym(ng.Grad(v))).Compile() * ng.dx, symmetric=True
-        ).Assemble()
-        forces = ng.LinearForm(v[0] * ng.ds("end")).Assemble()
-        solution = ng.GridFunction(space)
-        solution.vec.data = stiffness.mat.Inverse(space.FreeDofs(), inverse="sparsecholesky") * forces.vec
+        energy = ng.InnerProduct(stress(u), ng.Sym(ng.Grad(v))).Compile() * ng.dx
+        stiffness, solution = ng.BilinearForm(energy, symmetric=True).Assemble(), ng.GridFunction(space)
+        inverse = stiffness.mat.Inverse(space.FreeDofs(), inverse="sparsecholesky")
+        solution.vec.data = inverse * ng.LinearForm(v[0] * ng.ds("end")).Assemble().vec
     # The peak lies in the plane x = 0, where σxx is a principal stress. The points are just inside the material.
-    angles, out = np.linspace(0.01, np.pi / 2 - 0.001, 40), 1.0005
+    angles, (_, length, depth) = np.linspace(0.01, np.pi / 2 - 0.001, 40), 1.0005 * axes
     return float(
-        stress(solution)[0, 0](
-            mesh(0 * angles + 1e-7, out * axes[1] * np.cos(angles), out * axes[2] * np.sin(angles))
-        ).max()
+        stress(solution)[0, 0](mesh(0 * angles + 1e-7, length * np.cos(angles), depth * np.sin(angles))).max()
     )
+
+
+def _fastest(ladders: Iterable[list[Any]], reference: float) -> tuple[float, float, Any]:
+    """The time, error and job. Each ladder of jobs runs from coarse to fine, up to its first within 1 %."""
+    good = []
+    for ladder in ladders:
+        for job in ladder:
+            start = time.perf_counter()
+            try:
+                error = 100 * (job() / reference - 1)
+            except Exception:  # Netgen gives up on some coarse settings
+                continue
+            seconds = time.perf_counter() - start
+            if abs(error) <= 1:
+                good.append((seconds, error, job))
+            if abs(error) <= 1 or seconds > _PATIENCE:
+                break
+    timed = [(best_time(job, 5), error, job) for _, error, job in sorted(good, key=lambda g: g[0])[:3]]
+    return min(timed, key=lambda result: result[0])
 
 
 def run() -> list[Ratio]:
     import ngsolve
 
     ngsolve.SetNumThreads(2)
-    ngsolve.ngsglobals.msg_level = 0
-    table = {
-        (r["b_over_a"], r["c_over_a"]): r["kt_reference"]
-        for r in read_data("kt_ellipsoids.csv")
-        if not r["angle_deg"]
-    }
-    ratios = []
-    for shape in SHAPES:
-        good = {}
-        for setting in product(_ORDERS, _CELLS_PER_RADIUS, _GRADINGS):
-            found: list[float] = []
-            try:
-                seconds = best_time(lambda s=shape + setting, out=found: out.append(_theirs(*s)), 1)  # type: ignore[misc]
-            except Exception:  # Netgen gives up on some coarse settings
-                continue
-            if abs(error := 100 * (found[0] / table[shape] - 1)) <= 1:
-                good[setting] = (seconds, error)
-        best = min(good, key=good.__getitem__)
-        note = f"errors {100 * (_ours(*shape) / table[shape] - 1):+.1f} % and {good[best][1]:+.1f} %; NGSolve at order {best[0]}"
-        times = (best_time(job, 5) for job in (partial(_ours, *shape), partial(_theirs, *shape, *best)))
-        ratios.append(Ratio(f"Kt for B/A = {shape[0]:g}", "NGSolve", next(times), next(times), 1 / 2, note))
+    table = [
+        row for row in read_data("kt_ellipsoids.csv") if (row["c_over_a"], row["angle_deg"]) == (DEPTH, 0)
+    ]
+    references, ratios = {row["b_over_a"]: row["kt_reference"] for row in table}, []
+    for width in WIDTHS:
+        ours = _fastest([[partial(_ours, width, level) for level in ("fast", "normal")]], references[width])
+        # Netgen's own geometry takes seconds to mesh a slender shape.
+        settings = product((_by_occ, _by_csg) if width > 0.3 else (_by_occ,), (3, 4, 5), (0.6, 0.9))
+        ladders = ([partial(_theirs, width, *s, cells) for cells in _CELLS_PER_RADIUS] for s in settings)
+        theirs = _fastest(ladders, references[width])
+        note = f"errors {ours[1]:+.1f} % and {theirs[1]:+.1f} %; NGSolve at order {theirs[2].args[2]}"
+        ratios.append(Ratio(f"Kt for B/A = {width:g}", "NGSolve", ours[0], theirs[0], 1 / 2, note))
     return ratios

@@ -20,11 +20,8 @@ class Peaks:
 
     @cached_property
     def submodel(self) -> "Submodel":
-        from castlife.analysis.compiling import announce_compilation
         from castlife.analysis.submodel import Submodel
 
-        if self._progress:
-            announce_compilation()
         return Submodel(self.case)
 
     def _stored(self, case: Case, purpose: str, solve: Callable[[], Peak]) -> Peak:

@@ -19,6 +19,7 @@ from castlife.solver.cyclic import Cycle, Cycler
 from castlife.solver.elastic import ElasticModel
 from castlife.solver.farfield import far_field_displacement
 from castlife.solver.surface import Surface
+from castlife.solver.threads import blas_threads
 
 _DOUBTFUL_ERROR = 5  # percent
 
@@ -38,16 +39,22 @@ class Submodel:
     def __init__(self, case: Case, mesh: Mesh | None = None) -> None:
         self.case = case
         self._used = case.steps_in_frame.any(axis=0) | case.scaled(2).steps_in_frame.any(axis=0)
-        if mesh is None:
-            defect = case.defect.unturned() if isinstance(case.host, HalfSpace) else case.defect
-            mesh = defect.mesh(case.host, case.accuracy, case.rounding)
-            mesh = for_shear(mesh) if self._used[2] else mesh
         elastic = case.material.require("elastic")
-        self.model, self.surface = ElasticModel(mesh, elastic), Surface(mesh, "defect")
         unit_loads, gradient = from_in_plane(np.eye(3)[self._used]), stress_gradient(case.host)
-        self.patterns = np.array([far_field_displacement(self.model, load, gradient) for load in unit_loads])
-        stress = np.stack([self.surface.elastic_stress(u, elastic) for u in self.patterns], axis=1)
+        with blas_threads(1):
+            mesh = mesh or self._mesh()
+            self.model, self.surface = ElasticModel(mesh, elastic), Surface(mesh, "defect")
+            self.patterns = np.array(
+                [far_field_displacement(self.model, load, gradient) for load in unit_loads]
+            )
+            stress = np.stack([self.surface.elastic_stress(u, elastic) for u in self.patterns], axis=1)
         self.response = UnitResponse(self.surface.points, stress)
+
+    def _mesh(self) -> Mesh:
+        case = self.case
+        defect = case.defect.unturned() if isinstance(case.host, HalfSpace) else case.defect
+        mesh = defect.mesh(case.host, case.accuracy, case.rounding)
+        return for_shear(mesh) if self._used[2] else mesh
 
     @cached_property
     def _coarser(self) -> "Submodel":

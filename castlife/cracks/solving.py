@@ -18,6 +18,7 @@ from castlife.meshing.hosts import Bar, section
 from castlife.postproc.cracks.integrals import FrontValues, StressField, front_values
 from castlife.solver.crack import crack_model, disturbance
 from castlife.solver.elastic import traction_forces
+from castlife.solver.threads import blas_threads
 
 DOUBTFUL_SPREAD = 0.01
 SURFACE_SHARE = 0.05  # of the parametric angle from the surface to the deepest point
@@ -35,8 +36,9 @@ def cavity_of(crack: SurfaceCrack) -> Axes | None:
 
 
 def solve_fields(cracked: CrackedMesh, fields: Sequence[StressField], elastic: Elastic) -> list[FrontValues]:
-    model = crack_model(cracked, elastic)
-    return [front_values(cracked, disturbance(model, field), elastic, field) for field in fields]
+    with blas_threads(1):
+        model = crack_model(cracked, elastic)
+        return [front_values(cracked, disturbance(model, field), elastic, field) for field in fields]
 
 
 def _solve_compact(

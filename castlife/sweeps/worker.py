@@ -14,8 +14,9 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
-from castlife.cli import BAD_INPUT, _diagnose
+from castlife.cli import BAD_INPUT, diagnose
 from castlife.console import plain
+from castlife.kernels import prepare_kernels
 
 Task = Callable[..., dict[str, Any]]
 _THREAD_COUNTS = ("OMP_NUM", "OPENBLAS_NUM", "MKL_NUM", "NUMBA_NUM", "VECLIB_MAXIMUM")
@@ -35,7 +36,7 @@ def attempt(task: Task, job: dict[str, Any]) -> Outcome:
     try:
         return Outcome(plain(task(**job)))
     except Exception as error:
-        message, status = _diagnose(error)
+        message, status = diagnose(error)
         return Outcome(error=message, bad_input=status == BAD_INPUT)
 
 
@@ -85,6 +86,7 @@ class Worker:
 def serve() -> None:
     """The child's loop. The parent alone answers Ctrl-C."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    prepare_kernels()
     # Whatever a library prints must reach neither the replies nor the parent's JSON.
     with suppress(EOFError, BrokenPipeError), os.fdopen(os.dup(1), "wb") as replies:
         os.dup2(2, 1)

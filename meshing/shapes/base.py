@@ -32,9 +32,7 @@ def hull_area(points: Array, host: Host, direction: float) -> float:
     slope, rise, offset = ConvexHull(np.c_[across, depth]).equations.T
     with np.errstate(divide="ignore", invalid="ignore"):
         bounds = -(offset + slope * columns[:, None]) / rise
-    surface = np.zeros(len(columns))
-    if isinstance(host, Bar):
-        surface = host.diameter / 2 - np.sqrt(np.maximum(host.diameter**2 / 4 - columns**2, 0))
+    surface = host.sag(columns) if isinstance(host, Bar) else 0.0
     top = np.maximum(bounds[:, rise < -1e-9].max(axis=1), surface)
     return float(np.maximum(bounds[:, rise > 1e-9].min(axis=1) - top, 0).mean() * np.ptp(across))
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from castlife.meshing import confocal
-from castlife.meshing.hosts import HalfSpace, Host
+from castlife.meshing.hosts import Bar, HalfSpace, Host
 from castlife.meshing.lagrange import Array
 from castlife.meshing.mesh import Mesh
 from castlife.meshing.shapes.base import Shape
@@ -81,6 +81,14 @@ class Ellipsoid(Shape):
     def area(self, host: Host, direction: float) -> float:
         """π·A(φ)·C/4, by definition also in a bar, whose curvature would make it a little smaller."""
         return math.pi * shadow_width(self.length, self.width, self.angle - direction) * self.depth / 4
+
+    def lost_area(self, host: Host) -> float:
+        if not isinstance(host, Bar):
+            return self.area(host, 0.0)
+        across = shadow_width(self.length, self.width, self.angle) / 2
+        columns = across * np.linspace(-1, 1, 2001)
+        bottom = self.depth * np.sqrt(1 - (columns / across).clip(-1, 1) ** 2)
+        return float(np.trapezoid(np.maximum(bottom - host.sag(columns), 0), columns))
 
     def mesh(self, host: Host, accuracy: str, rounding: float) -> Mesh:
         angle = 0.0 if self.round else self.angle
