@@ -21,10 +21,7 @@ BEAM_STRESS_MPA = 320.0
 
 def box_mesh(size: tuple[float, ...], counts: tuple[int, ...]) -> Mesh:
     """Quadratic hexahedra about the origin."""
-    sides = [
-        np.linspace(-length / 2, length / 2, 2 * count + 1)
-        for length, count in zip(size, counts, strict=True)
-    ]
+    sides = [np.linspace(-length / 2, length / 2, 2 * count + 1) for length, count in zip(size, counts, strict=True)]
     return hex_blocks([np.stack(np.meshgrid(*sides, indexing="ij"), axis=-1)], 2)
 
 
@@ -39,20 +36,14 @@ def vtk_cells(mesh: Mesh) -> tuple[Indices, dict[str, Indices]]:
 def as_result(mesh: Mesh, *steps: tuple[Array, Array | None]) -> Result:
     """From the stress and the displacement of each step."""
     used, cells = vtk_cells(mesh)
-    kept = tuple(
-        Step("load", stress[used], None if moved is None else moved[used]) for stress, moved in steps
-    )
-    return Result(
-        "", np.arange(len(used)) + 1, mesh.points[used], cells, np.arange(len(used)), kept, "MPa", "mm"
-    )
+    kept = tuple(Step("load", stress[used], None if moved is None else moved[used]) for stress, moved in steps)
+    return Result("", np.arange(len(used)) + 1, mesh.points[used], cells, np.arange(len(used)), kept, "MPa", "mm")
 
 
 def stretched(mesh: Mesh, stress: Array, elastic: Elastic) -> Result:
     """Under a uniform stress, with the displacements of Hooke's law."""
     poisson = elastic.poisson_ratio
-    strain = (
-        (1 + poisson) * to_matrix(stress) - poisson * stress[:3].sum() * np.eye(3)
-    ) / elastic.youngs_modulus_mpa
+    strain = ((1 + poisson) * to_matrix(stress) - poisson * stress[:3].sum() * np.eye(3)) / elastic.youngs_modulus_mpa
     return as_result(mesh, (np.tile(stress, (len(mesh.points), 1)), mesh.points @ strain))
 
 
@@ -67,18 +58,12 @@ def bent_beam(elastic: Elastic) -> Result:
     mesh = box_mesh(BEAM_SIZE_MM, (5, 8, 1))
     mesh = mesh.with_boundaries({"ends": np.abs(mesh.points[:, 0]) > BEAM_SIZE_MM[0] / 2 - 1e-9})
     slope = 2 * BEAM_STRESS_MPA / BEAM_SIZE_MM[1]
-    return _solve(
-        mesh, elastic, None, traction_forces(mesh, "ends", lambda at: slope * at[..., 1:2] * np.eye(6)[0])
-    )
+    return _solve(mesh, elastic, None, traction_forces(mesh, "ends", lambda at: slope * at[..., 1:2] * np.eye(6)[0]))
 
 
 def _lever_loads(mesh: Mesh) -> tuple[np.ndarray, Array]:
     """Held in its pivot, with the force along y shared by the nodes of its eye."""
-    fixed, forces, eye = (
-        np.zeros(mesh.points.shape, dtype=bool),
-        np.zeros(mesh.points.shape),
-        mesh.nodes("eye"),
-    )
+    fixed, forces, eye = (np.zeros(mesh.points.shape, dtype=bool), np.zeros(mesh.points.shape), mesh.nodes("eye"))
     fixed[mesh.nodes("pivot")], forces[eye, 1] = True, -LEVER_FORCE_N / len(eye)
     return fixed, forces
 

@@ -27,9 +27,7 @@ a difference with a known cause, such as an [error in a publication](theory.md#d
 
 
 def available() -> dict[str, Callable[[], Table]]:
-    modules = (
-        import_module(f"{tables.__name__}.{found.name}") for found in pkgutil.iter_modules(tables.__path__)
-    )
+    modules = (import_module(f"{tables.__name__}.{found.name}") for found in pkgutil.iter_modules(tables.__path__))
     return {name: table for module in modules for name, table in module.TABLES.items()}
 
 
@@ -108,9 +106,7 @@ def write_page(done: dict[str, Table], folder: Path) -> None:
     index = [f"| [{name}](#{name}) | {t.title} | {t.tally} |" for name, t in done.items()]
     sections = [_INTRODUCTION, "\n".join(["| Table | Subject | Rows |", "|---|---|---|", *index, ""])]
     for name, table in done.items():
-        pairs = [
-            (row.reference if row.published is None else row.published, row.computed) for row in table.rows
-        ]
+        pairs = [(row.reference if row.published is None else row.published, row.computed) for row in table.rows]
         expected, computed = zip(
             *(pair for pair in pairs if pair[0] is not None and pair[1] < float("inf")), strict=True
         )

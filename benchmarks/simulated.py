@@ -20,9 +20,7 @@ Rows = list[dict[str, Any]]
 ELASTIC = Elastic(youngs_modulus_mpa=172_000, poisson_ratio=0.28)
 CHABOCHE = Chaboche(yield_stress_mpa=280, c_mpa=(180_000, 20_000), gamma=(1500, 150))
 GROWTH = NasgroGrowth(c_mm_per_cycle=6e-9, n=3.3, p=0.7, q=0.6, toughness_mpa_sqrt_m=48)
-THRESHOLD = NasgroThreshold(
-    delta_k0_mpa_sqrt_m=7, a0_mm=0.038, constraint=2.5, stress_to_flow_ratio=0.2, c_th=1.3
-)
+THRESHOLD = NasgroThreshold(delta_k0_mpa_sqrt_m=7, a0_mm=0.038, constraint=2.5, stress_to_flow_ratio=0.2, c_th=1.3)
 ALPHA, LIMIT, EXPONENT, LOG_SD = 1.0, 245.0, -0.07, 0.03
 STRAIN_LIFE = {
     "strength_coefficient_mpa": 800,
@@ -44,12 +42,7 @@ def sn_tests(random: Generator, count: int = 20, stop: float = 2e6) -> Rows:
     levels = np.resize(np.round(true_limit(0.1) * np.linspace(0.96, 1.28, 5)), count)
     lives = 1e6 * (levels / true_limit(0.1) / random.lognormal(0, LOG_SD, count)) ** (1 / EXPONENT)
     return [
-        {
-            "Amplitude [MPa]": s,
-            "R": 0.1,
-            "Cycles": round(min(n, stop)),
-            "Result": "run-out" if n > stop else "failure",
-        }
+        {"Amplitude [MPa]": s, "R": 0.1, "Cycles": round(min(n, stop)), "Result": "run-out" if n > stop else "failure"}
         for s, n in zip(levels.tolist(), lives.tolist(), strict=True)
     ]
 
@@ -58,10 +51,7 @@ def strain_tests(random: Generator, count: int = 12) -> Rows:
     reversals = np.geomspace(200, 5e4, count)
     strength, b, ductility, c = STRAIN_LIFE.values()
     stress, plastic = strength * reversals**b, ductility * reversals**c
-    strain, lives = (
-        stress / ELASTIC.youngs_modulus_mpa + plastic,
-        reversals / 2 * random.lognormal(0, 0.3, count),
-    )
+    strain, lives = (stress / ELASTIC.youngs_modulus_mpa + plastic, reversals / 2 * random.lognormal(0, 0.3, count))
     return [
         {"Strain amplitude [%]": round(100 * e, 5), "Stress amplitude [MPa]": round(s, 1), "Cycles": round(n)}
         for e, s, n in zip(strain.tolist(), stress.tolist(), lives.tolist(), strict=True)
@@ -77,12 +67,7 @@ def step_tests(random: Generator, ratios: tuple[float, ...] = (-1, 0.1, 0.5), co
             level, step = round(0.8 * mean), round(0.06 * mean)
             while True:
                 share = min((limit - level + step) / step, 1)
-                row = {
-                    "Specimen": name,
-                    "R": ratio,
-                    "Amplitude [MPa]": level,
-                    "Cycles": math.ceil(1e6 * share),
-                }
+                row = {"Specimen": name, "R": ratio, "Amplitude [MPa]": level, "Cycles": math.ceil(1e6 * share)}
                 rows.append({**row, "Result": "run-out" if share == 1 else "failure"})
                 if share < 1:
                     break
@@ -100,20 +85,13 @@ def torsion_staircase(random: Generator, count: int = 20) -> Rows:
 
 
 def fatigue_limits(random: Generator) -> Rows:
-    cases = [("tension", ratio, true_limit(ratio)) for ratio in (-1, -0.5, 0.1, 0.5)] + [
-        ("torsion", -1, LIMIT)
-    ]
-    return [
-        {"Loading": kind, "R": ratio, "Amplitude [MPa]": random.normal(limit, 3)}
-        for kind, ratio, limit in cases
-    ]
+    cases = [("tension", ratio, true_limit(ratio)) for ratio in (-1, -0.5, 0.1, 0.5)] + [("torsion", -1, LIMIT)]
+    return [{"Loading": kind, "R": ratio, "Amplitude [MPa]": random.normal(limit, 3)} for kind, ratio, limit in cases]
 
 
 def loop_strains(amplitude: float, cycles: int, points: int = 60) -> np.ndarray:
     """A triangular wave from zero, with ``points`` to a cycle."""
-    return amplitude * np.interp(
-        np.arange(cycles * points + 1) / points % 1, [0, 0.25, 0.75, 1], [0, 1, -1, 0]
-    )
+    return amplitude * np.interp(np.arange(cycles * points + 1) / points % 1, [0, 0.25, 0.75, 1], [0, 1, -1, 0])
 
 
 def stable_loops(random: Generator, noise: float = 2.0) -> Rows:
@@ -170,9 +148,7 @@ def defect_tests(random: Generator) -> Rows:
     for size in np.repeat([0.6, 1.0, 1.6, 3.0], 2).tolist():
         pit = {"length": size, "width": size, "depth": size / 2}
         result = assess(Ellipsoid(**pit), Load.uniaxial(50, 0.1), material=card, method="surrogate")
-        rows.append(
-            {**pit, "amplitude": round(50 / result.utilisation * random.lognormal(0, 0.02)), "ratio": 0.1}
-        )
+        rows.append({**pit, "amplitude": round(50 / result.utilisation * random.lognormal(0, 0.02)), "ratio": 0.1})
     return rows
 
 
@@ -193,6 +169,4 @@ if __name__ == "__main__":
         defect_tests,
         load_history,
     ):
-        write_table(
-            Path(sys.argv[1], f"{make.__name__.replace('_', '-')}.csv"), make(np.random.default_rng(1))
-        )
+        write_table(Path(sys.argv[1], f"{make.__name__.replace('_', '-')}.csv"), make(np.random.default_rng(1)))

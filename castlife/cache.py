@@ -28,9 +28,7 @@ def solver_version() -> str:
     """A hash of the source code, so that no change to it can meet a stale result."""
     digest = hashlib.sha256()
     folders = [Path(package.__path__[0]) for package in (materials, meshing, solver, postproc)]
-    for source in sorted(
-        {file for folder in [*folders, Path(__file__).parent] for file in folder.rglob("*.py")}
-    ):
+    for source in sorted({file for folder in [*folders, Path(__file__).parent] for file in folder.rglob("*.py")}):
         digest.update(source.read_bytes())
     return digest.hexdigest()[:16]
 

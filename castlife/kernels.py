@@ -44,15 +44,13 @@ def _load_quickly() -> None:
             self.flush()
             return None
 
-    Cache.load_overload = load_overload  # type: ignore[method-assign,assignment]
+    Cache.load_overload = load_overload  # type: ignore[method-assign]
 
 
 class _WhenNumbaLoads(MetaPathFinder):
     """Most commands never import numba, and none should do so early for this."""
 
-    def find_spec(
-        self, name: str, path: Sequence[str] | None, target: ModuleType | None = None
-    ) -> ModuleSpec | None:
+    def find_spec(self, name: str, path: Sequence[str] | None, target: ModuleType | None = None) -> ModuleSpec | None:
         spec: Any = PathFinder.find_spec(name, path) if name == "numba" else None
         if spec is not None:
             execute = spec.loader.exec_module

@@ -33,9 +33,7 @@ def save_plot(figure: Figure, path: PathLike, inputs: Iterable[PathLike | None] 
         figure.savefig(scratch, dpi=dpi)
 
 
-def parity_plot(
-    expected: ArrayLike, computed: ArrayLike, x_label: str, y_label: str, title: str = ""
-) -> Figure:
+def parity_plot(expected: ArrayLike, computed: ArrayLike, x_label: str, y_label: str, title: str = "") -> Figure:
     """One number against another that should equal it, with lines at ±10 %."""
     figure, axes = new_plot(x_label, y_label, title)
     values = np.array([expected, computed], dtype=float)

@@ -106,9 +106,7 @@ def _separator(text: str, path: Path) -> str:
         return "," if "," in titles[-1] else " "
     if any(re.search(r"^[+-]?0,|,0\d", line) or "," not in line for line in lines):
         return " "
-    raise ValueError(
-        f"{path}: '{data[0]}' can be one number or two. Add a header line that names the columns."
-    )
+    raise ValueError(f"{path}: '{data[0]}' can be one number or two. Add a header line that names the columns.")
 
 
 def _words(line: str) -> list[str]:
@@ -138,9 +136,7 @@ def text_grid(path: Path) -> tuple[Grid, str]:
     if separator == " ":
         for number, line in enumerate(text.split("\n"), 1):
             if line.strip() and not (grid and line.startswith("# ") and is_number(grid[-1][1][0])):
-                grid.append(
-                    (number, [line.strip()] if is_number(line) and "\xa0" in line else [*_words(line)])
-                )
+                grid.append((number, [line.strip()] if is_number(line) and "\xa0" in line else [*_words(line)]))
         return grid, separator
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
     start = 1
@@ -188,7 +184,5 @@ def workbook_grids(path: Path) -> dict[str, Grid]:
                         pairs = zip(sheets[title][number], row, strict=True)
                         sheets[title][number] = [text if value == "" else value for value, text in pairs]
     except Exception as error:  # openpyxl raises all sorts on a damaged file
-        raise ValueError(
-            f"{path} cannot be read as a workbook ({error}). Save it again as xlsx or CSV."
-        ) from None
+        raise ValueError(f"{path} cannot be read as a workbook ({error}). Save it again as xlsx or CSV.") from None
     return {title: [(n, row) for n, row in rows.items() if _trim(row)] for title, rows in sheets.items()}

@@ -61,11 +61,7 @@ class Table:
 
     def _require(self, names: Sequence[str | int], unit: str | None) -> tuple[int, str]:
         if (found := self._locate(names, unit)) is None:
-            have = (
-                f"Its columns are: {', '.join(self.headers[:20])}"
-                if self.headers
-                else "It has no header line"
-            )
+            have = f"Its columns are: {', '.join(self.headers[:20])}" if self.headers else "It has no header line"
             raise ValueError(f"{self.path} has no column '{names[0]}'. {have}. Add or rename that column.")
         return found
 
@@ -135,10 +131,7 @@ def _is_unit_row(row: list[Cell]) -> bool:
 def _named_header(grid: Grid, expect: Iterable[str]) -> int | None:
     """The first of the rows that hold most of the expected names, if that is two or more, or the only one."""
     keys = {units.name_key(name) for name in expect}
-    scores = [
-        len(keys & {key for cell in row for key, _ in units.header_readings(str(cell))})
-        for _, row in grid[:100]
-    ]
+    scores = [len(keys & {key for cell in row for key, _ in units.header_readings(str(cell))}) for _, row in grid[:100]]
     return scores.index(max(scores)) if keys and scores and max(scores) >= min(2, len(keys)) else None
 
 
@@ -176,15 +169,10 @@ def _table(path: Path, grid: Grid, separator: str, expect: Iterable[str], notes:
             headers[column] += f" [{unit.strip('[]()')}]" if unit else ""
         start += 1
     rule = re.compile(r"[-=_:+ ]*")
-    body = [
-        (n, row) for n, row in grid[start:] if row != names and not all(rule.fullmatch(str(c)) for c in row)
-    ]
+    body = [(n, row) for n, row in grid[start:] if row != names and not all(rule.fullmatch(str(c)) for c in row)]
     while body and units.name_key(str(body[-1][1][0])) in _SUMMARIES:
         number, row = body.pop()
-        notes = [
-            *notes,
-            f"{path.name}, line {number} ('{row[0]}') was left out as a summary of the rows above.",
-        ]
+        notes = [*notes, f"{path.name}, line {number} ('{row[0]}') was left out as a summary of the rows above."]
     if not body:
         raise ValueError(f"{path} has no rows of data.")
     width = max(len(row) for _, row in body)
@@ -198,22 +186,16 @@ def _table(path: Path, grid: Grid, separator: str, expect: Iterable[str], notes:
                 "If the numbers have decimal commas, separate the columns with semicolons."
             )
         if len(row) < width and separator == " ":
-            raise ValueError(
-                f"{path}, line {number} has {len(row)} of {width} values. Complete or remove it."
-            )
+            raise ValueError(f"{path}, line {number} has {len(row)} of {width} values. Complete or remove it.")
         row[:] = row[:width] + [""] * (width - len(row))
     step = max(1, len(body) // 5000)
     marks = sheets.decimal_marks(cell for _, row in body[::step] for cell in row)
     if not marks and separator != ";":
         has_comma = any("," in str(cell) and is_number(cell) for _, row in body[::step] for cell in row)
         marks = set() if has_comma else {"."}
-    title = "\n".join(
-        " ".join(map(_text, row)).strip() for _, row in grid[: start if header is None else header]
-    )
+    title = "\n".join(" ".join(map(_text, row)).strip() for _, row in grid[: start if header is None else header])
     rows, lines = [row for _, row in body], [number for number, _ in body]
-    return Table(
-        path, tuple(headers), rows, lines, marks.pop() if len(marks) == 1 else None, title, tuple(notes)
-    )
+    return Table(path, tuple(headers), rows, lines, marks.pop() if len(marks) == 1 else None, title, tuple(notes))
 
 
 def read_table(path: PathLike, expect: Iterable[str] = ()) -> Table:
@@ -250,19 +232,14 @@ def _stored(value: Any) -> Any:
     return re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f]", " ", value) if isinstance(value, str) else value
 
 
-def write_table(
-    path: PathLike, rows: Sequence[Mapping[str, Any]], inputs: Iterable[PathLike | None] = ()
-) -> None:
+def write_table(path: PathLike, rows: Sequence[Mapping[str, Any]], inputs: Iterable[PathLike | None] = ()) -> None:
     """Write CSV or xlsx, by the name's ending. Text stays text: in CSV, ``=1+1`` becomes ``'=1+1``."""
     headers = list(dict.fromkeys(key for row in rows for key in row))
     cells = [headers, *([_stored(row.get(key)) for key in headers] for row in rows)]
     with atomic_path(check_table_output(path, inputs)) as scratch:
         if scratch.suffix.lower() == ".csv":
             cells = [
-                [
-                    f"'{c}" if isinstance(c, str) and c.lstrip(" ").startswith(_FORMULA_START) else c
-                    for c in row
-                ]
+                [f"'{c}" if isinstance(c, str) and c.lstrip(" ").startswith(_FORMULA_START) else c for c in row]
                 for row in cells
             ]
             # Excel takes a CSV file for UTF-8 only if it has a byte-order mark.

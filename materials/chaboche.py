@@ -29,9 +29,7 @@ _FAST = {"contract", "reassoc", "arcp", "nsz"}
 
 
 @njit(cache=True, fastmath=_FAST, error_model="numpy", inline="always")
-def _return_map(
-    strain: Array, old: Array, new: Array, stress: Array, i: int, law: Array, work: Array
-) -> float:
+def _return_map(strain: Array, old: Array, new: Array, stress: Array, i: int, law: Array, work: Array) -> float:
     """Update point ``i`` and return its Δp. ``law`` is K, G, σy and then the pairs C, γ."""
     bulk, shear, yield_stress = law[0], law[1], law[2]
     count = old.shape[1] - 1
@@ -101,9 +99,7 @@ def _step(strain: Array, old: Array, new: Array, stress: Array, dp: Array, law: 
 
 
 @njit(cache=True, fastmath=_FAST, error_model="numpy")
-def _step_free(
-    strain: Array, old: Array, new: Array, stress: Array, dp: Array, law: Array, first: int
-) -> None:
+def _step_free(strain: Array, old: Array, new: Array, stress: Array, dp: Array, law: Array, first: int) -> None:
     """As ``_step``, with the normal strains from index ``first`` on moved together to carry no stress."""
     work = np.empty(6 + 2 * old.shape[1])
     free = 3 - first

@@ -23,7 +23,5 @@ def fkm_amplitude(mean: ArrayLike, limit: float, strength: float) -> Array:
     sensitivity = 0.35e-3 * strength + 0.08
     compressive, pulsating = limit / (1 - sensitivity), limit / (1 + sensitivity)
     high = pulsating * (1 + sensitivity / 3) / (1 + sensitivity)
-    amplitude = np.interp(
-        np.asarray(mean), [-compressive, pulsating, 3 * high], [compressive, pulsating, high]
-    )
+    amplitude = np.interp(np.asarray(mean), [-compressive, pulsating, 3 * high], [compressive, pulsating, high])
     return np.minimum(amplitude, np.maximum(strength - np.abs(mean), 0))

@@ -98,14 +98,10 @@ def sound_half_space(axes: Array, accuracy: str) -> Mesh | None:
     """``in_half_space``, at a higher order where a knife edge would fold the cells of the one asked for."""
     if accuracy == "fast":
         # With no section to follow, one cell a block will do, except across the narrow axis.
-        edges = [np.linspace(0, 1, 3 if axis == axes[:2].argmin() else 2) for axis in range(3)]
+        edges: list[Array] = [np.linspace(0, 1, 3 if axis == axes[:2].argmin() else 2) for axis in range(3)]
         if (mesh := in_half_space(axes, GRADINGS["fast"], edges, far=18)).is_sound():
             return mesh
-    for grading in (
-        GRADINGS[accuracy],
-        GRADINGS["fine"],
-        replace(GRADINGS["fine"], order=5, first_layer=0.2),
-    ):
+    for grading in (GRADINGS[accuracy], GRADINGS["fine"], replace(GRADINGS["fine"], order=5, first_layer=0.2)):
         if (mesh := in_half_space(axes, grading)).is_sound():
             return mesh
     return None
@@ -121,11 +117,7 @@ def _onto_bar(points: Array, diameter: float) -> Array:
         return diameter / 2 * np.stack([np.sin(angle), 1 - np.cos(angle)], axis=-1)
 
     u, v = points[:, 1:2] / (np.pi * diameter / 4), points[:, 2:] / diameter
-    top, side, bottom = (
-        arc(np.pi / 2 * u[:, 0]),
-        arc(np.pi / 4 * (2 + v[:, 0])),
-        arc(np.pi / 4 * (4 - u[:, 0])),
-    )
+    top, side, bottom = (arc(np.pi / 2 * u[:, 0]), arc(np.pi / 4 * (2 + v[:, 0])), arc(np.pi / 4 * (4 - u[:, 0])))
     chord = (1 - v) * arc(np.pi / 2) + v * arc(0.75 * np.pi)
     return np.c_[points[:, 0], (1 - v) * top + v * bottom + np.c_[u, u**2] * (side - chord)]
 
@@ -160,17 +152,13 @@ def in_section(axes: Array, angle: float, host: Bar | Plate, grading: Grading) -
     layer_axes = confocal_axes(axes, span, reach - 1)
     progress = (layer_axes - axes) / (confocal_axes(axes, span, np.ones(1)) - axes)
     blend = progress.min(axis=1, keepdims=True)
-    points = (axes + progress * (box - axes)) * (
-        (1 - blend) * ray_directions(cube, layer_axes) + blend * cube
-    )
+    points = (axes + progress * (box - axes)) * ((1 - blend) * ray_directions(cube, layer_axes) + blend * cube)
     points = turned(points, twist * (1 - blend[:, 0]))
     if isinstance(host, Bar):
         # The patch bends the ellipsoid a little; stretch each ray so that it starts on the true one.
         start, stretch = turned(axes * ray_directions(cube, axes), twist), np.ones((len(cube), 1))
         for _ in range(20):
-            stretch /= np.linalg.norm(turned(_onto_bar(stretch * start, depth), -twist) / axes, axis=1)[
-                :, None
-            ]
+            stretch /= np.linalg.norm(turned(_onto_bar(stretch * start, depth), -twist) / axes, axis=1)[:, None]
         points = _onto_bar(points * (1 + (stretch - 1) * (1 - blend)), depth)
     mesh = replace(mesh, points=points)
     return mesh if mesh.is_sound() else None

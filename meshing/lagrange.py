@@ -57,9 +57,7 @@ def reference_nodes(kind: Kind, order: int) -> Array:
 def local_faces(kind: Kind, order: int) -> Indices:
     """The nodes ``(faces, nodes)`` of a cell's faces, each laid out as a cell of ``FACE_KIND``."""
     steps = lattice(FACE_KIND[kind], order)
-    return np.array(
-        [node_index(kind, order, order * o + steps @ np.array([a, b])) for o, a, b in _FACES[kind]]
-    )
+    return np.array([node_index(kind, order, order * o + steps @ np.array([a, b])) for o, a, b in _FACES[kind]])
 
 
 def linear_cells(kind: Kind, order: int) -> Indices:

@@ -39,13 +39,7 @@ def lever_mesh(size: float = 11.0) -> Mesh:
         occ.synchronize()
         field = gmsh.model.mesh.field
         ball = field.add("Cylinder")
-        settings = {
-            "XCenter": HOLES["bore"][0],
-            "Radius": 32,
-            "ZAxis": 2 * THICKNESS,
-            "VIn": 0.62 * size,
-            "VOut": size,
-        }
+        settings = {"XCenter": HOLES["bore"][0], "Radius": 32, "ZAxis": 2 * THICKNESS, "VIn": 0.62 * size, "VOut": size}
         for name, value in settings.items():
             field.setNumber(ball, name, value)
         field.setAsBackgroundMesh(ball)

@@ -63,10 +63,7 @@ class Mesh:
             at = lagrange.reference_nodes(kind, self.order - 1)
             return (lagrange.shape_values(kind, self.order, at) @ self.points[cells]).reshape(-1, 3)
 
-        parts = [
-            resample(self.cells, self.kind),
-            *(resample(f, self.face_kind) for f in self.boundaries.values()),
-        ]
+        parts = [resample(self.cells, self.kind), *(resample(f, self.face_kind) for f in self.boundaries.values())]
         first, group = merge_points(np.concatenate(parts), 1e-12 * np.abs(self.points).max())
         cells, *faces = np.split(group, np.cumsum([len(part) for part in parts[:-1]]))
         size = len(lagrange.lattice(self.face_kind, self.order - 1))

@@ -67,7 +67,6 @@ def patch_mesh(
                 length *= rays[column[faces], 2].mean(axis=1)
             far = length >= min(0.95 * full, np.quantile(length, 0.75) - 1e-9)
             return replace(
-                mesh,
-                boundaries={"defect": shell.boundaries["defect"], "cut": faces[far], "wall": faces[~far]},
+                mesh, boundaries={"defect": shell.boundaries["defect"], "cut": faces[far], "wall": faces[~far]}
             )
     return None

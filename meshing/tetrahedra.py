@@ -116,11 +116,7 @@ def _estimate_faces(gmsh: Any, walls: list[int], per_turn: float) -> float:
 def mesh_at(shape: Shape, host: Host, factor: float, rounding: float) -> Mesh:
     """With cells ``factor`` times the size of those at normal accuracy. Some may be inverted."""
     per_turn = round(_CELLS_PER_TURN / factor)
-    options = {
-        "Mesh.MeshSizeFromCurvature": per_turn,
-        "Mesh.MeshSizeFromPoints": 0,
-        "Mesh.OptimizeThreshold": 0.45,
-    }
+    options = {"Mesh.MeshSizeFromCurvature": per_turn, "Mesh.MeshSizeFromPoints": 0, "Mesh.OptimizeThreshold": 0.45}
     with gmsh_session(options) as gmsh:
         walls = _cut(gmsh, shape, host, rounding)
         too_many = ValueError(

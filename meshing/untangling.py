@@ -36,7 +36,5 @@ def untangle(mesh: Mesh) -> Mesh:
         poor = mesh.cells[np.minimum(mesh.jacobian_ratios(), mesh.lower_order().jacobian_ratios()) < _POOR]
         if not len(poor):
             break
-        mesh.points[poor] += 0.3 * (
-            blend @ mesh.points[poor[:, lagrange.corners("tet", 3)]] - mesh.points[poor]
-        )
+        mesh.points[poor] += 0.3 * (blend @ mesh.points[poor[:, lagrange.corners("tet", 3)]] - mesh.points[poor])
     return mesh

@@ -49,6 +49,4 @@ class DsgCriterion:
 def initiation_life(utilisation: ArrayLike, basquin_exponent: float) -> Array:
     """N = 10⁶·utilisation^(1/B), which holds from 10³ to 10⁶ cycles. Infinite below the fatigue limit."""
     utilisation = np.asarray(utilisation, dtype=float)
-    return np.where(
-        utilisation < 1, np.inf, LIMIT_CYCLES * np.maximum(utilisation, 1) ** (1 / basquin_exponent)
-    )
+    return np.where(utilisation < 1, np.inf, LIMIT_CYCLES * np.maximum(utilisation, 1) ** (1 / basquin_exponent))

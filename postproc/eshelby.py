@@ -29,7 +29,7 @@ def eshelby_tensor(semi_axes: ArrayLike, poisson: float) -> Array:
     """
     axes = np.asarray(semi_axes, dtype=float)
     if axes.shape != (3,) or not np.all(np.isfinite(axes) & (axes > 0)):
-        raise ValueError(f"An ellipsoid needs three positive semi-axes, not {semi_axes}.")
+        raise ValueError(f"An ellipsoid needs three positive semi-axes, not {semi_axes!r}.")
     if axes.max() > MAX_ASPECT * axes.min():
         raise ValueError("The ellipsoid is over a million times longer than thick. Assess it as a crack.")
     if not -1 < poisson < 0.5:

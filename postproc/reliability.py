@@ -51,8 +51,7 @@ class Weibull:
     def __post_init__(self) -> None:
         if not (0 <= self.minimum < math.inf and 0 < self.scale < math.inf and 0.05 <= self.shape <= 1e3):
             raise ValueError(
-                "A Weibull distribution needs a minimum from 0, a positive scale, "
-                "and a shape from 0.05 to 1000."
+                "A Weibull distribution needs a minimum from 0, a positive scale, and a shape from 0.05 to 1000."
             )
 
     def log_at(self, z: Array) -> Array:

@@ -7,12 +7,7 @@ from castlife.materials.tensor import Array
 
 
 def tension_torsion_cycles(
-    sigma_a: ArrayLike,
-    sigma_m: ArrayLike,
-    tau_a: ArrayLike,
-    tau_m: ArrayLike,
-    phase_deg: ArrayLike,
-    steps: int = 180,
+    sigma_a: ArrayLike, sigma_m: ArrayLike, tau_a: ArrayLike, tau_m: ArrayLike, phase_deg: ArrayLike, steps: int = 180
 ) -> Array:
     """σxx = σm + σa·cos ωt and σxy = τm + τa·cos(ωt − phase), as cycles ``(..., steps, 6)``."""
     values = np.broadcast_arrays(sigma_a, sigma_m, tau_a, tau_m, np.radians(phase_deg))

@@ -49,7 +49,5 @@ def surrogate_response(b_over_a: float, c_over_a: float, poisson: float) -> Unit
         weights = np.tensordot(_lagrange_weights(name, len(weights), value), weights, 1)
     values = np.tensordot(weights.astype(modes.dtype), modes, 1).astype(float)
     directions, stress = values[:, :3], values[:, 3:].reshape(-1, 3, 6)
-    points = (
-        np.abs(directions) / np.linalg.norm(directions, axis=1, keepdims=True) * [b_over_a / 2, 0.5, c_over_a]
-    )
+    points = np.abs(directions) / np.linalg.norm(directions, axis=1, keepdims=True) * [b_over_a / 2, 0.5, c_over_a]
     return UnitResponse(np.r_[points, points * [-1, 1, 1]], np.r_[stress, stress * _IMAGE])

@@ -28,9 +28,7 @@ def survival_factor(survival: float, strength_sd: float, load_sd: float = 0.0) -
     z is the normal quantile of ``survival``; s and sL are standard deviations of natural logarithms.
     """
     if not 0 < survival < 1:
-        raise ValueError(
-            f"The survival probability must lie between 0 and 1, such as 0.99, not {survival:g}."
-        )
+        raise ValueError(f"The survival probability must lie between 0 and 1, such as 0.99, not {survival:g}.")
     scatter = math.hypot(check_log_sd(strength_sd, "strength"), check_log_sd(load_sd, "load"))
     return math.exp(-NormalDist().inv_cdf(survival) * scatter)
 

@@ -26,7 +26,7 @@ _LEAF_UNKNOWNS = 400  # smaller fronts cost more in calls than they save in arit
 def _add(matrix: Array, slots: Indices, own: Array, coupling: Array, rest: Array) -> None:
     """Add the upper triangle of ``matrix`` to a front's three blocks, at ascending ``slots``."""
     split = len(own)
-    middle = np.searchsorted(slots, split)
+    middle = int(np.searchsorted(slots, split))
     shifted = (slots - split).astype(np.uint32)  # unsigned spares each access the test for a negative index
     for i in range(len(slots)):
         row = matrix[i]
@@ -43,13 +43,7 @@ def _add(matrix: Array, slots: Indices, own: Array, coupling: Array, rest: Array
 
 @njit(cache=True, fastmath=True)
 def _add_cells(
-    matrices: Array,
-    cells: Indices,
-    ranks: Indices,
-    slot_of: Indices,
-    own: Array,
-    coupling: Array,
-    rest: Array,
+    matrices: Array, cells: Indices, ranks: Indices, slot_of: Indices, own: Array, coupling: Array, rest: Array
 ) -> None:
     for cell in cells:
         kept = np.argsort(ranks[cell])
@@ -76,11 +70,7 @@ def _substitute(x: Array, factor: Array, borders: Indices, table: Indices) -> No
             start, size, width, at, border_at = table[len(table) - 1 - f if backward else f]
             own = factor[at : at + size * size].reshape(size, size)
             coupling = factor[at + size * size : at + size * (size + width)].reshape(size, width)
-            border, y, outer = (
-                borders[border_at : border_at + width],
-                x[start : start + size],
-                scratch[:width],
-            )
+            border, y, outer = (borders[border_at : border_at + width], x[start : start + size], scratch[:width])
             for j in range(width):
                 outer[j] = x[border[j]]
             for step in range(size):

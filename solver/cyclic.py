@@ -76,10 +76,7 @@ class Cycler:
         return np.tensordot(load, self.patterns, 1) + residual
 
     def virgin(self) -> State:
-        body, skin = (
-            self.law.virgin(self.model.volume.weights.size),
-            self.law.virgin(len(self.surface.points)),
-        )
+        body, skin = (self.law.virgin(self.model.volume.weights.size), self.law.virgin(len(self.surface.points)))
         return State(np.zeros(len(self.patterns)), 0 * self.patterns[0], body, skin, 0 * skin.stress)
 
     def _response(self, plastic_strain: Array) -> Array:
@@ -99,18 +96,14 @@ class Cycler:
             error = max(gap.max(), -gap.min())
             if error <= TOLERANCE * self.law.yield_strain:
                 strain = self.surface.strain(displacement)
-                return State(
-                    load, residual, body, self.law.step_plane_stress(strain, start.skin.state), strain
-                )
+                return State(load, residual, body, self.law.step_plane_stress(strain, start.skin.state), strain)
             if not error < MAX_STRAIN:
                 break
             flow = self._anderson.next(image.ravel(), gap.ravel()).reshape(-1, 6)
             residual = self._response(before + flow)
         return None
 
-    def _advance(
-        self, start: State, load: Array, earlier: tuple[State, State] | None, cuts: int = 0
-    ) -> State:
+    def _advance(self, start: State, load: Array, earlier: tuple[State, State] | None, cuts: int = 0) -> State:
         flow, residual = np.zeros((len(start.body.dp), 6)), start.residual_displacement
         if earlier:
             flow = earlier[1].body.state[:, 0] - earlier[0].body.state[:, 0]

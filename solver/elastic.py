@@ -101,7 +101,7 @@ class ElasticModel:
         if displacement is not None:
             imposed = lifted = np.where(self._prescribed, displacement, 0.0)
             forces = forces - self.volume.forces(self.stress(lifted))
-        load = np.bincount(self._numbers.ravel(), (self._signs * forces).ravel(), self.unknowns)
+        load: np.ndarray = np.bincount(self._numbers.ravel(), (self._signs * forces).ravel(), self.unknowns)
         return imposed + self._signs * self._cholesky.solve(load)[self._numbers]
 
     def stress(self, displacement: Array) -> Array:

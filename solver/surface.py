@@ -45,7 +45,7 @@ class Surface:
         self.triangles = self.face_points[:, _triangles(kind, steps)].reshape(-1, 3)
 
         tangents = slopes @ nodes[:, None]
-        normals = np.zeros(self.points.shape)
+        normals: Array = np.zeros(self.points.shape)
         np.add.at(normals, self.face_points, _unit(np.cross(tangents[:, :, 0], tangents[:, :, 1])))
         normals = _unit(normals)
         along = _unit(np.cross(normals, np.eye(3)[np.abs(normals).argmin(axis=1)]))
@@ -56,14 +56,10 @@ class Surface:
         duals = np.linalg.solve(tangents @ tangents.swapaxes(2, 3), tangents)
         gradients = frames @ duals.swapaxes(2, 3) @ slopes / np.bincount(group)[self.face_points, None, None]
         pairs = np.einsum("fsan,fsbi->fsabni", gradients, frames)
-        values = np.stack(
-            [pairs[:, :, 0, 0], pairs[:, :, 1, 1], (pairs[:, :, 0, 1] + pairs[:, :, 1, 0]) / 2], 2
-        )
+        values = np.stack([pairs[:, :, 0, 0], pairs[:, :, 1, 1], (pairs[:, :, 0, 1] + pairs[:, :, 1, 0]) / 2], 2)
         columns = np.broadcast_to(3 * faces[:, None, None, :, None] + np.arange(3), values.shape)
         starts = np.arange(0, values.size + 1, 3 * faces.shape[1])
-        self._operator = csr_array(
-            (values.ravel(), columns.ravel(), starts), (len(starts) - 1, mesh.points.size)
-        )
+        self._operator = csr_array((values.ravel(), columns.ravel(), starts), (len(starts) - 1, mesh.points.size))
         self._rows = (3 * group[:, None] + np.arange(3)).ravel()
 
     def strain(self, displacement: Array) -> Array:

@@ -1,12 +1,17 @@
 import json
 import os
 import shutil
+import sys
 from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
 
 from castlife.cli import program
+
+if "PYTEST_XDIST_WORKER" in os.environ:  # the workers have the cores already
+    os.environ.setdefault("NUMBA_NUM_THREADS", "1")
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 ROOT = Path(__file__).parent.parent
 
@@ -21,6 +26,20 @@ def _private_cache(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("CASTLIFE_CACHE", str(tmp_path_factory.mktemp("cache")))
         yield
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _skip_where_gmsh_cannot_load():
+    class Missing:
+        def __getattr__(self, name):
+            if name.startswith("__"):
+                raise AttributeError(name)
+            _absent("Gmsh cannot load its system libraries; the README names them")
+
+    try:
+        import gmsh  # noqa: F401
+    except OSError:
+        sys.modules["gmsh"] = Missing()
 
 
 @pytest.fixture(scope="session")
@@ -43,9 +62,7 @@ def ccx():
 
 @pytest.fixture(scope="session")
 def chromium():
-    return (
-        shutil.which("chromium") or shutil.which("chromium-browser") or _absent("Chromium is not installed")
-    )
+    return shutil.which("chromium") or shutil.which("chromium-browser") or _absent("Chromium is not installed")
 
 
 @pytest.fixture(scope="session")
@@ -55,7 +72,7 @@ def needs():
     def load(module):
         try:
             return __import__(module, fromlist=["_"])
-        except ImportError:
+        except (ImportError, OSError):
             return _absent(f"the optional package {module} is not installed")
 
     return load

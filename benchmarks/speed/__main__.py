@@ -13,9 +13,7 @@ def _factor(share: float) -> str:
 
 
 def _row(ratio: Ratio) -> str:
-    target = (
-        "" if ratio.at_most is None else f"{_factor(ratio.at_most)}: {'met' if ratio.met else '**missed**'}"
-    )
+    target = "" if ratio.at_most is None else f"{_factor(ratio.at_most)}: {'met' if ratio.met else '**missed**'}"
     costs = f"{ratio.ours:.3g} / {ratio.theirs:.3g} {ratio.unit}"
     return f"| {ratio.job} | {ratio.peer} | {costs} | {_factor(ratio.ours / ratio.theirs)} | {target} | {ratio.note} |"
 

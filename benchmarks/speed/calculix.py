@@ -21,18 +21,7 @@ from castlife.solver.elastic import traction_forces
 PIT, BAR, LOAD = Ellipsoid(2.3, 2.3, 1.15), Bar(8), Load.uniaxial(120, 0.05)
 EQUAL_ACCURACY = 0.003  # castlife's largest error in the benchmark kt-ellipsoids
 INCREMENTS = 8  # to each reversal
-_C3D10 = [
-    (0, 0, 0),
-    (2, 0, 0),
-    (0, 2, 0),
-    (0, 0, 2),
-    (1, 0, 0),
-    (1, 1, 0),
-    (0, 1, 0),
-    (0, 0, 1),
-    (1, 0, 1),
-    (0, 1, 1),
-]
+_C3D10 = [(0, 0, 0), (2, 0, 0), (0, 2, 0), (0, 0, 2), (1, 0, 0), (1, 1, 0), (0, 1, 0), (0, 0, 1), (1, 0, 1), (0, 1, 1)]
 
 
 def _deck(mesh: Mesh, levels: list[float], increments: int) -> str:
@@ -71,9 +60,7 @@ def _solve(mesh: Mesh, levels: list[float], increments: int) -> tuple[float, str
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "pit.inp").write_text(_deck(mesh, levels, increments))
         start, threads = time.perf_counter(), {**os.environ, "OMP_NUM_THREADS": "2"}
-        done = subprocess.run(
-            [program, "pit"], cwd=folder, env=threads, capture_output=True, text=True, check=False
-        )
+        done = subprocess.run([program, "pit"], cwd=folder, env=threads, capture_output=True, text=True, check=False)
         if "Job finished" not in done.stdout:
             raise RuntimeError(f"CalculiX failed: {done.stdout[-300:]}")
         return time.perf_counter() - start, Path(folder, "pit.frd").read_text()

@@ -36,14 +36,7 @@ def run() -> list[Ratio]:
     libraries, imports = _import_time("numba, pydantic.main, skfem"), _import_time("numpy, scipy.linalg")
     fifty, two, limit = (_time(f"{RATCHETING} {flag}") for flag in ("--cycles 50", "--cycles 2", "--limit"))
     ratios = [
-        Ratio(
-            "Two elastoplastic cycles, whole command",
-            "CalculiX at equal accuracy",
-            whole,
-            equal,
-            1 / 25,
-            note,
-        ),
+        Ratio("Two elastoplastic cycles, whole command", "CalculiX at equal accuracy", whole, equal, 1 / 25, note),
         Ratio("The same", "CalculiX with Kt within 1 %", whole, rough, note=rough_model),
         Ratio("The same inside a running process", "CalculiX at equal accuracy", inside, equal),
         Ratio("Importing numba, pydantic and scikit-fem", "that whole command", libraries, whole),

@@ -35,12 +35,8 @@ def write_frd(path: Path, nodes: int) -> None:
     shape = (2 * round(nodes / side**2 / 2) + 1, side, side)
     points = (np.indices(shape).reshape(3, -1).T / (np.array(shape) - 1) - [0, 0.5, 0.5]) * [200, 40, 40]
     origins = np.arange(len(points)).reshape(shape)[:-1:2, :-1:2, :-1:2].ravel()
-    walks = np.array(
-        [np.cumsum([0 * steps[0], *steps], axis=0) for steps in permutations(2 * np.eye(3, dtype=int))]
-    )
-    walks = np.concatenate(
-        [walks, walks[:, np.array(CellType("tetra", True).edges)].sum(axis=2) // 2], axis=1
-    )
+    walks = np.array([np.cumsum([0 * steps[0], *steps], axis=0) for steps in permutations(2 * np.eye(3, dtype=int))])
+    walks = np.concatenate([walks, walks[:, np.array(CellType("tetra", True).edges)].sum(axis=2) // 2], axis=1)
     cells = (origins[:, None, None] + walks @ [side * side, side, 1]).reshape(-1, 10) + 1
     x, y, z = points.T
     stress = np.zeros((2, len(points), 6))
@@ -75,11 +71,7 @@ def _measure(path: Path) -> dict[str, float]:
     mapped = time.perf_counter()
     write_map(found, path.with_suffix(".vtu"))
     write_map_report(found, path.with_suffix(".html"))
-    figures = {
-        "read": read - start,
-        "map": mapped - read,
-        "report": path.with_suffix(".html").stat().st_size / 1e6,
-    }
+    figures = {"read": read - start, "map": mapped - read, "report": path.with_suffix(".html").stat().st_size / 1e6}
     if sys.platform != "win32":
         import resource
 
@@ -94,29 +86,18 @@ def run() -> list[Ratio]:
     for nodes in NODES:
         with tempfile.TemporaryDirectory() as folder:
             write_frd(path := Path(folder) / "bar.frd", nodes)
-            done = subprocess.run(
-                [sys.executable, "-m", __spec__.name, str(path)], capture_output=True, check=True
-            )
+            done = subprocess.run([sys.executable, "-m", __spec__.name, str(path)], capture_output=True, check=True)
             found.append(json.loads(done.stdout))
     small, large = found
     ratios = [
-        Ratio(
-            f"Map of {nodes:,} nodes",
-            "reading its .frd",
-            each["map"],
-            each["read"],
-            1.0,
-            "DSG, bending to torsion",
-        )
+        Ratio(f"Map of {nodes:,} nodes", "reading its .frd", each["map"], each["read"], 1.0, "DSG, bending to torsion")
         for nodes, each in zip(NODES, found, strict=True)
     ]
     totals = [each["read"] + each["map"] for each in found]
     ratios.append(Ratio("Read and map 1,000,000 nodes", "ten times 100,000", totals[1], 10 * totals[0], 1.5))
     ratios.append(Ratio("Report of 1,000,000 nodes", "its limit", large["report"], 25, 1.0, unit="MB"))
     if "memory" in small:
-        ratios.append(
-            Ratio("Peak memory for 1,000,000 nodes", "its limit", large["memory"], 2, 1.0, unit="GB")
-        )
+        ratios.append(Ratio("Peak memory for 1,000,000 nodes", "its limit", large["memory"], 2, 1.0, unit="GB"))
     return ratios
 
 

@@ -24,9 +24,7 @@ _PATIENCE = 2.0  # seconds, after which finer settings are not tried
 
 
 def _ours(width: float, accuracy: str) -> float:
-    case = Case(
-        Ellipsoid(1, width, DEPTH), Load.uniaxial(1, -1), HalfSpace(), load_material(), "linear", accuracy
-    )
+    case = Case(Ellipsoid(1, width, DEPTH), Load.uniaxial(1, -1), HalfSpace(), load_material(), "linear", accuracy)
     return Submodel(case).solve(case).peak.kt
 
 
@@ -70,9 +68,7 @@ def _theirs(
         return 2 * shear * strain + lame * ng.Trace(strain) * ng.Id(3)
 
     with ng.TaskManager():
-        mesh = ng.Mesh(
-            geometry(axes).GenerateMesh(curvaturesafety=per_radius, grading=grading, segmentsperedge=0.3)
-        )
+        mesh = ng.Mesh(geometry(axes).GenerateMesh(curvaturesafety=per_radius, grading=grading, segmentsperedge=0.3))
         mesh.Curve(order)
         space = ng.VectorH1(mesh, order=order, dirichletx="x", dirichlety="y", dirichletz="z")
         u, v = space.TnT()
@@ -82,9 +78,7 @@ def _theirs(
         solution.vec.data = inverse * ng.LinearForm(v[0] * ng.ds("end")).Assemble().vec
     # The peak lies in the plane x = 0, where σxx is a principal stress. The points are just inside the material.
     angles, (_, length, depth) = np.linspace(0.01, np.pi / 2 - 0.001, 40), 1.0005 * axes
-    return float(
-        stress(solution)[0, 0](mesh(0 * angles + 1e-7, length * np.cos(angles), depth * np.sin(angles))).max()
-    )
+    return float(stress(solution)[0, 0](mesh(0 * angles + 1e-7, length * np.cos(angles), depth * np.sin(angles))).max())
 
 
 def _fastest(ladders: Iterable[list[Any]], reference: float) -> tuple[float, float, Any]:
@@ -110,15 +104,13 @@ def run() -> list[Ratio]:
     import ngsolve
 
     ngsolve.SetNumThreads(2)
-    table = [
-        row for row in read_data("kt_ellipsoids.csv") if (row["c_over_a"], row["angle_deg"]) == (DEPTH, 0)
-    ]
+    table = [row for row in read_data("kt_ellipsoids.csv") if (row["c_over_a"], row["angle_deg"]) == (DEPTH, 0)]
     references, ratios = {row["b_over_a"]: row["kt_reference"] for row in table}, []
     for width in WIDTHS:
         ours = _fastest([[partial(_ours, width, level) for level in ("fast", "normal")]], references[width])
         # Netgen's own geometry takes seconds to mesh a slender shape.
         settings = product((_by_occ, _by_csg) if width > 0.3 else (_by_occ,), (3, 4, 5), (0.6, 0.9))
-        ladders = ([partial(_theirs, width, *s, cells) for cells in _CELLS_PER_RADIUS] for s in settings)
+        ladders = ([partial(_theirs, width, *s, per_radius=cells) for cells in _CELLS_PER_RADIUS] for s in settings)
         theirs = _fastest(ladders, references[width])
         note = f"errors {ours[1]:+.1f} % and {theirs[1]:+.1f} %; NGSolve at order {theirs[2].args[2]}"
         ratios.append(Ratio(f"Kt for B/A = {width:g}", "NGSolve", ours[0], theirs[0], 1 / 2, note))

@@ -30,9 +30,7 @@ def _factorisations(mesh: Mesh) -> list[Ratio]:
     free = np.ones(mesh.points.shape, dtype=bool)
     free[mesh.nodes("defect")] = False
     numbers = (
-        np.where(free, np.cumsum(free).reshape(-1, 3) - 1, -1)[mesh.cells]
-        .swapaxes(1, 2)
-        .reshape(len(matrices), -1)
+        np.where(free, np.cumsum(free).reshape(-1, 3) - 1, -1)[mesh.cells].swapaxes(1, 2).reshape(len(matrices), -1)
     )
     rows, columns = np.broadcast_arrays(numbers[:, :, None], numbers[:, None])
     kept = (rows >= 0) & (columns >= 0)
@@ -45,9 +43,7 @@ def _factorisations(mesh: Mesh) -> list[Ratio]:
         "SuperLU": best_time(lambda: splu(matrix, "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True}), 1),
         "CHOLMOD": best_time(lambda: cholmod.numeric(half, cholmod.symbolic(half)), 2),
     }
-    return [
-        Ratio(f"Factorising {free.sum():,} unknowns", peer, ours, theirs) for peer, theirs in peers.items()
-    ]
+    return [Ratio(f"Factorising {free.sum():,} unknowns", peer, ours, theirs) for peer, theirs in peers.items()]
 
 
 def _cost(mesh: Mesh) -> tuple[int, float, float]:

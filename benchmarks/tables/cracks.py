@@ -56,9 +56,7 @@ def exact_intensities() -> Table:
     ):
         k = float(_mode(stress_intensity(RingCrack(length, 1), 100)).mean())
         rows.append(Row(f"ring crack of {length:g} radii, against {name}", None, k, 1, float(limit)))
-    notes = (
-        "100 MPa and a radius of 1 mm. A penny crack's row is the largest exact value plus the worst error."
-    )
+    notes = "100 MPa and a radius of 1 mm. A penny crack's row is the largest exact value plus the worst error."
     return Table("Stress intensities of buried cracks (MPa√m)", "Sneddon; Kassir and Sih", rows, notes)
 
 
@@ -67,19 +65,13 @@ def handbook_intensities() -> Table:
     for share in (0.05, 0.2):
         for aspect in (0.2, 0.5, 1.0):
             for name, load in (("tension", (100, 0)), ("bending", (0, 100))):
-                found = stress_intensity(
-                    SurfaceCrack(1, 1 / aspect, Plate(1 / share)), load[0], bending=load[1]
-                )
+                found = stress_intensity(SurfaceCrack(1, 1 / aspect, Plate(1 / share)), load[0], bending=load[1])
                 label, k = f"surface crack, a/t = {share}, a/c = {aspect}, {name}", found.k_deepest_mpa_sqrt_m
-                rows.append(
-                    Row(label, found.k_handbook_mpa_sqrt_m, k or 0.0, 3, None, _FIT if share > 0.1 else "")
-                )
+                rows.append(Row(label, found.k_handbook_mpa_sqrt_m, k or 0.0, 3, None, _FIT if share > 0.1 else ""))
                 spreads.append(found.contour_spread_percent)
     for share in (0.2, 0.5, 0.8):
         found = stress_intensity(CompactTension(50 * share, 50, 12.5), force=2000)
-        rows.append(
-            Row(f"compact tension, a/W = {share}", found.k_handbook_mpa_sqrt_m, found.k_max_mpa_sqrt_m, 2)
-        )
+        rows.append(Row(f"compact tension, a/W = {share}", found.k_handbook_mpa_sqrt_m, found.k_max_mpa_sqrt_m, 2))
         spreads.append(found.contour_spread_percent)
     return Table(
         "Stress intensities of surface cracks, at the deepest point, and of specimens (MPa√m)",
@@ -96,9 +88,7 @@ def growth_lives() -> Table:
     for method, tolerance in (("handbook", 1e-4), ("solve", 3)):
         cycles = grow(PennyCrack(2), 300, ratio=0, final=6, law=law, method=method, accuracy="fast").cycles
         rows.append(Row(f"penny crack, Paris, {method}", None, cycles or 0.0, tolerance, exact))
-    by_formula, solved = (
-        grow(specimen, force=8000, ratio=0.1, method=m).cycles for m in ("handbook", "solve")
-    )
+    by_formula, solved = (grow(specimen, force=8000, ratio=0.1, method=m).cycles for m in ("handbook", "solve"))
     rows.append(Row("compact tension, NASGRO, solve", None, solved or 0.0, 3, by_formula))
     fronts = grow(PennyCrack(2, 45), 300, ratio=0, final=6, law=law, accuracy="fast").fronts
     assert fronts is not None

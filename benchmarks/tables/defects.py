@@ -36,14 +36,8 @@ def kt_multiaxial() -> Table:
         "shear": (_SHEAR, 0, "k_cr_shear_rm1"),
         "equibiaxial": (Load.between((100, 100, 0), (5, 5, 0)), 0, None),
     }
-    cases = [
-        (row, name, *state)
-        for row in read_data("kt_multiaxial_reference.csv")
-        for name, state in states.items()
-    ]
-    results = assess_all(
-        [_linear(row["b_over_a"], row["c_over_a"], load, angle) for row, _, load, angle, _ in cases]
-    )
+    cases = [(row, name, *state) for row in read_data("kt_multiaxial_reference.csv") for name, state in states.items()]
+    results = assess_all([_linear(row["b_over_a"], row["c_over_a"], load, angle) for row, _, load, angle, _ in cases])
     rows = []
     for (row, name, _, _, column), result in zip(cases, results, strict=True):
         label = f"{name}, B/A {row['b_over_a']:g}, C/A {row['c_over_a']:g}"
@@ -65,16 +59,10 @@ def kt_torsion() -> Table:
     rows = []
     for (name, b_over_a, c_over_a), values in published.items():
         results = assess_all([_linear(b_over_a, c_over_a, load) for load in (Load.uniaxial(50, -1), _SHEAR)])
-        for (state, cause), result, pair in zip(
-            causes.items(), results, (values[:2], values[2:]), strict=True
-        ):
-            rows.append(
-                Row(f"Kt, {name}, {state}", pair[0], result["kt"], 2, None, cause * (state == "torsion"))
-            )
+        for (state, cause), result, pair in zip(causes.items(), results, (values[:2], values[2:]), strict=True):
+            rows.append(Row(f"Kt, {name}, {state}", pair[0], result["kt"], 2, None, cause * (state == "torsion")))
             rows.append(Row(f"K_Cr, {name}, {state}", pair[1], result["k_cr"], 2, None, cause))
-    notes = (
-        "The table lists the hemisphere with C/A = 1; it has 0.5. It states no load ratio; K_Cr is at R = −1."
-    )
+    notes = "The table lists the hemisphere with C/A = 1; it has 0.5. It states no load ratio; K_Cr is at R = −1."
     return Table("Tension against torsion", f"{THESIS}, Table 4.16", rows, notes)
 
 
@@ -103,16 +91,11 @@ def hysteresis() -> Table:
     card, rows = load_material(), []
     law = ChabocheLaw(card.require("elastic"), card.require("chaboche"))
     for row in read_data("chaboche_reference.csv"):
-        strain, cause = (
-            row["strain_amplitude"],
-            "The law is a fit to all five tests, and misses each by about 1 %.",
-        )
+        strain, cause = (row["strain_amplitude"], "The law is a fit to all five tests, and misses each by about 1 %.")
         peak = float(law.uniaxial_stress([strain, -strain] * 4 + [strain])[-1])
         measured, reference = row["peak_stress_measured_mpa"], row["peak_stress_cycle5_neml_mpa"]
         rows.append(Row(f"Peak stress at ±{100 * strain:g} % (MPa)", measured, peak, 0.5, reference, cause))
-    return Table(
-        "Hysteresis peaks in the fifth cycle", f"{THESIS}, Table 3.4; reference from NEML 1.5.4", rows
-    )
+    return Table("Hysteresis peaks in the fifth cycle", f"{THESIS}, Table 3.4; reference from NEML 1.5.4", rows)
 
 
 def surrogate() -> Table:
@@ -123,28 +106,16 @@ def surrogate() -> Table:
         steps = random.uniform(-60, 100, (random.integers(2, 5), 3))
         defect = Ellipsoid(1, float(b_over_a), float(c_over_a), random.uniform(0, 180))
         jobs.append(
-            {
-                "defect": defect,
-                "load": Load.sampled(steps),
-                "material": iron.model_copy(update={"elastic": elastic}),
-            }
+            {"defect": defect, "load": Load.sampled(steps), "material": iron.model_copy(update={"elastic": elastic})}
         )
     quick = assess_all([job | {"method": "surrogate"} for job in jobs])
     solved = assess_all([job | {"method": "linear", "accuracy": "fine"} for job in jobs])
     rows = [
-        Row(
-            f"{name}, B/A {job['defect'].width:.2f}, C/A {job['defect'].depth:.2f}",
-            None,
-            ours[key],
-            1.5,
-            fine[key],
-        )
+        Row(f"{name}, B/A {job['defect'].width:.2f}, C/A {job['defect'].depth:.2f}", None, ours[key], 1.5, fine[key])
         for name, key in (("Kt", "kt"), ("K_Cr", "k_cr"))
         for job, ours, fine in zip(jobs, quick, solved, strict=True)
     ]
-    return Table(
-        "The surrogate on random shapes, angles, cycles and ν", "direct solves at fine accuracy", rows
-    )
+    return Table("The surrogate on random shapes, angles, cycles and ν", "direct solves at fine accuracy", rows)
 
 
 TABLES = {

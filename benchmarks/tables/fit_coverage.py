@@ -43,26 +43,17 @@ def _sn(path: Path) -> Hits:
 
 def _strain_life(path: Path) -> Hits:
     intervals = fit_sn(path, modulus=truth.ELASTIC.youngs_modulus_mpa)["intervals"]
-    return {
-        key: _holds(intervals[key], truth.STRAIN_LIFE[key])
-        for key in ("strength_exponent", "ductility_exponent")
-    }
+    return {key: _holds(intervals[key], truth.STRAIN_LIFE[key]) for key in ("strength_exponent", "ductility_exponent")}
 
 
 def _limit(series: dict, mean: float) -> Hits:
     lower = mean * (1 - _Z * truth.LOG_SD)
-    return {
-        "mean": _holds(series["intervals"]["mean"], mean),
-        "lower limit": not series["lower_limit"] > lower,
-    }
+    return {"mean": _holds(series["intervals"]["mean"], mean), "lower limit": not series["lower_limit"] > lower}
 
 
 def _crossland(path: Path) -> Hits:
     intervals = fit_crossland(path)["intervals"]
-    return {
-        "α": _holds(intervals["alpha"], truth.ALPHA),
-        "limit": _holds(intervals["limit_mpa"], truth.LIMIT),
-    }
+    return {"α": _holds(intervals["alpha"], truth.ALPHA), "limit": _holds(intervals["limit_mpa"], truth.LIMIT)}
 
 
 def _chaboche(path: Path) -> Hits:
@@ -92,27 +83,20 @@ def _maxima(random: Generator) -> truth.Rows:
 
 def _gumbel(path: Path) -> Hits:
     largest = _GUMBEL[0] - _GUMBEL[1] * math.log(-math.log(0.99))
-    return {
-        "largest of 100": _holds(fit_defects(path)["gumbel"]["intervals"]["largest_sqrt_area_um"], largest)
-    }
+    return {"largest of 100": _holds(fit_defects(path)["gumbel"]["intervals"]["largest_sqrt_area_um"], largest)}
 
 
 def _defect_tests(random: Generator) -> truth.Rows:
     size, k_cr = np.repeat([400.0, 700, 1200, 2500], 4), 2.1
     far = truth.DSG["beta_mpa"] / (k_cr - truth.DSG["a_grad_um"] * (k_cr - 1) / size)
     far *= random.lognormal(0, 0.03, len(size))
-    return [
-        {"far": f, "local": k_cr * f, "size": s} for f, s in zip(far.tolist(), size.tolist(), strict=True)
-    ]
+    return [{"far": f, "local": k_cr * f, "size": s} for f, s in zip(far.tolist(), size.tolist(), strict=True)]
 
 
 def _dsg(path: Path) -> Hits:
     far, local, size = np.loadtxt(path, delimiter=",", skiprows=1).T
     beta, a_grad = fit_pair(far, local, size)
-    return {
-        "β": _holds(list(beta[1:]), truth.DSG["beta_mpa"]),
-        "a∇": _holds(list(a_grad[1:]), truth.DSG["a_grad_um"]),
-    }
+    return {"β": _holds(list(beta[1:]), truth.DSG["beta_mpa"]), "a∇": _holds(list(a_grad[1:]), truth.DSG["a_grad_um"])}
 
 
 # The simulation, the judge, and how many runs are affordable.
@@ -124,11 +108,7 @@ STUDIES: dict[str, tuple[Callable[[Generator], truth.Rows], Callable[[Path], Hit
         lambda path: _limit(fit_step(path)["series"][0], truth.true_limit(0.1)),
         300,
     ),
-    "staircase": (
-        truth.torsion_staircase,
-        lambda path: _limit(fit_staircase(path).as_dict(), truth.LIMIT),
-        100,
-    ),
+    "staircase": (truth.torsion_staircase, lambda path: _limit(fit_staircase(path).as_dict(), truth.LIMIT), 100),
     "crossland": (truth.fatigue_limits, _crossland, 100),
     "dsg": (_defect_tests, _dsg, 200),
     "chaboche": (truth.stable_loops, _chaboche, 20),
@@ -148,10 +128,7 @@ def coverage(study: str, runs: int) -> list[Row]:
             hits.append(judge(path))
     tolerance = round(100 * 3 * math.sqrt(0.9 * 0.1 / runs) / 0.9, 1)
     shares = {name: 100 * sum(hit[name] for hit in hits) / runs for name in hits[0]}
-    return [
-        Row(f"{study}: {name}, {runs} runs (%)", None, share, tolerance, 90.0)
-        for name, share in shares.items()
-    ]
+    return [Row(f"{study}: {name}, {runs} runs (%)", None, share, tolerance, 90.0) for name, share in shares.items()]
 
 
 def fit_coverage() -> Table:

@@ -46,20 +46,11 @@ def beam_maps() -> Table:
             nodes = np.isclose(beam.points[:, 1], share * BEAM_SIZE_MM[1] / 2)
             size, stress = found.fields["allowable_sqrt_area_um"][nodes].min(), share * BEAM_STRESS_MPA
             rows.append(
-                Row(
-                    f"{method}, {stress:g} MPa: √area (µm)",
-                    None,
-                    float(size),
-                    0.01,
-                    beam_closed_form(method, stress),
-                )
+                Row(f"{method}, {stress:g} MPa: √area (µm)", None, float(size), 0.01, beam_closed_form(method, stress))
             )
     source = "Gróza and Váradi 2018, section 4, which gives the maps as pictures only"
     return Table(
-        "Allowable sizes on the bent beam",
-        source,
-        rows,
-        "The references are closed forms; DSG has K_Cr = 2.06.",
+        "Allowable sizes on the bent beam", source, rows, "The references are closed forms; DSG has K_Cr = 2.06."
     )
 
 
@@ -72,9 +63,7 @@ def submodels() -> Table:
         ("hemisphere in a 3 mm plate", Ellipsoid(2.3, 2.3, 1.15), 3, Plate(3)),
     ):
         result = stretched(
-            box_mesh((80, 80, depth), (4, 4, 1)),
-            load.stresses[0, 0] * np.eye(6)[0],
-            material.require("elastic"),
+            box_mesh((80, 80, depth), (4, 4, 1)), load.stresses[0, 0] * np.eye(6)[0], material.require("elastic")
         )
         origin = np.array([0, 0, -depth / 2])
         model = build_submodel(
@@ -88,9 +77,7 @@ def submodels() -> Table:
             alone = assess(defect, load, host=host, method=method)
             rows.append(Row(f"{name}: {method} K_Cr", None, peak / alone.crossland_far_mpa, 2, alone.k_cr))
     notes = "120 MPa amplitude at R = 0.05. The references are 'castlife defect' in a half space or a plate."
-    return Table(
-        "Submodels driven by a component's displacements", "After Gróza 2020, section 5.4", rows, notes
-    )
+    return Table("Submodels driven by a component's displacements", "After Gróza 2020, section 5.4", rows, notes)
 
 
 TABLES = {"beam-maps": beam_maps, "submodels": submodels}

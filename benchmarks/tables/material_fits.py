@@ -6,13 +6,13 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from castlife.benchmarks.comparison import DATA, Row, Table, read_data
+from castlife.criteria.table import compare_criteria
 from castlife.fits.crossland import fit_crossland
 from castlife.fits.defects import fit_defects
 from castlife.fits.sn import fit_sn
 from castlife.fits.staircase import fit_staircase
 from castlife.fits.step import fit_step
 from castlife.materials.fitting.regression import tolerance_factor
-from castlife.multiaxial import compare_criteria
 from castlife.tables import write_table
 
 Result = TypeVar("Result")
@@ -38,12 +38,8 @@ def _step_limits() -> dict[str, dict[str, Any]]:
 
 def sn_curve() -> Table:
     limits = _step_limits()
-    tests = [
-        {"amplitude_mpa": row["amplitude_mpa"], "cycles": row["cycles"]} for row in read_data("sn_tests.csv")
-    ]
-    tests += [
-        {"amplitude_mpa": limits[name]["limit"], "cycles": 1e6} for name in ("F1.2", "F1.4", "F1.7", "F1.10")
-    ]
+    tests = [{"amplitude_mpa": row["amplitude_mpa"], "cycles": row["cycles"]} for row in read_data("sn_tests.csv")]
+    tests += [{"amplitude_mpa": limits[name]["limit"], "cycles": 1e6} for name in ("F1.2", "F1.4", "F1.7", "F1.10")]
     tests = [{**test, "outcome": "failure"} for test in tests]
     fit, by_life = _on_rows(fit_sn, tests, method="stress-on-life"), _on_rows(fit_sn, tests)
     rows = [
@@ -54,12 +50,7 @@ def sn_curve() -> Table:
             "Rounding of the inputs: the step limits as printed give 295.8.",
         ),
         _printed("B", "-0.0483", fit["basquin_exponent"]),
-        _printed(
-            "Strength at 10⁶ cycles (MPa)",
-            "150.4",
-            fit["strength"],
-            "The published A and B give 151.7 as well.",
-        ),
+        _printed("Strength at 10⁶ cycles (MPa)", "150.4", fit["strength"], "The published A and B give 151.7 as well."),
         _printed(
             "Its standard deviation (MPa)",
             "15.9",
@@ -122,9 +113,7 @@ def defect_population() -> Table:
     rows = [_printed(f"Mean {label}", value, fit[key]["mean"]) for key, label, value in cases]
     spans = ", ".join(f"{label} {fit[key]['min']:.4g} to {fit[key]['max']:.4g}" for key, label, _ in cases)
     notes = f"The table's minima and maxima are a chosen range of interest. The measured ones are: {spans}."
-    return Table(
-        "Defects on 106 brake levers", "Gróza 2020, Table 5.1, from Tables A.17 and A.18", rows, notes
-    )
+    return Table("Defects on 106 brake levers", "Gróza 2020, Table 5.1, from Tables A.17 and A.18", rows, notes)
 
 
 def cengiz() -> Table:
@@ -132,25 +121,17 @@ def cengiz() -> Table:
     for series, value in zip(
         dict.fromkeys(test["series"] for test in tests), ("393", "355", "430", "400"), strict=True
     ):
-        fit = _on_rows(
-            fit_staircase, [test for test in tests if test["series"] == series], method="hodges-rosenblatt"
-        )
+        fit = _on_rows(fit_staircase, [test for test in tests if test["series"] == series], method="hodges-rosenblatt")
         rows.append(_printed(f"Staircase, {series}: range (MPa)", value, 2 * fit["mean"]))
-    loads = [
-        {"sigma_a": s, "sigma_m": -s, "tau_a": t, "phase_deg": 90} for s, t in ((215, 107.5), (200, 133.5))
-    ]
+    loads = [{"sigma_a": s, "sigma_m": -s, "tau_a": t, "phase_deg": 90} for s, t in ((215, 107.5), (200, 133.5))]
     found = _on_rows(compare_criteria, loads, material="gjs-700-2-sf1", criteria="papadopoulos").rows
     from_printed = "The published D and equivalent stress give (6010.38/164.209)² = 1339.7."
     cases = ("2:1", "164.2", "1341", from_printed), ("3:2", "176.5", "1160", "")
     for row, (name, stress, size, explanation) in zip(found, cases, strict=True):
         rows.append(_printed(f"Papadopoulos, {name} (MPa)", stress, row["equivalent_mpa"]["papadopoulos"]))
         rows.append(_printed(f"Critical √area, {name} (µm)", size, row["critical_sqrt_area_um"], explanation))
-    notes = (
-        "Table 4.4.1 prints the second mean stress as +200 MPa; it is −200. Section 4.5 has D and G swapped."
-    )
-    return Table(
-        "Pearlitic iron with pores, out of phase", "Cengiz 2012, sections 4.1, 4.4 and 4.5", rows, notes
-    )
+    notes = "Table 4.4.1 prints the second mean stress as +200 MPa; it is −200. Section 4.5 has D and G swapped."
+    return Table("Pearlitic iron with pores, out of phase", "Cengiz 2012, sections 4.1, 4.4 and 4.5", rows, notes)
 
 
 TABLES = {

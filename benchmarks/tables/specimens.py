@@ -20,9 +20,12 @@ _LOW_AMPLITUDE = (
     "by √2. K_Cr inherits this."
 )
 _KT_CAUSES = {
-    "drilled hole": "Open: the peak lies in the hole's sharp point, where Kt rises without bound as the radius falls. The published value would need a far larger radius than 20 µm, or a mesh that does not resolve it.",
-    "hemisphere": "One Kt is published for all hemispheres. The two largest take more of the section, and a separate code also gives 2.47.",
-    "transverse slot": "Open: the slot's drawing is not available, and its Kt is sensitive to the tip radius and to the shape of its ends.",
+    "drilled hole": "Open: the peak lies in the hole's sharp point, where Kt rises without bound as the radius falls. "
+    "The published value would need a far larger radius than 20 µm, or a mesh that does not resolve it.",
+    "hemisphere": "One Kt is published for all hemispheres. The two largest take more of the section, "
+    "and a separate code also gives 2.47.",
+    "transverse slot": "Open: the slot's drawing is not available, and its Kt is sensitive to the tip radius and "
+    "to the shape of its ends.",
     "longitudinal slot": "Open: the slot's drawing is not available. The published value is given to one digit.",
 }
 
@@ -100,17 +103,13 @@ def specimens_blind() -> Table:
         "The published column is the tested amplitude. Each limit is a root search, with a pair fitted to the other "
         "five families of shapes. A positive difference is on the unsafe side."
     )
-    return Table(
-        "Fatigue limits predicted blind (MPa amplitude)", f"{THESIS}, Table 4.15", rows, notes, tuple(summary)
-    )
+    return Table("Fatigue limits predicted blind (MPa amplitude)", f"{THESIS}, Table 4.15", rows, notes, tuple(summary))
 
 
 def specimens_kt() -> Table:
     jobs = [job | {"method": "linear"} for job in _jobs()]
     rows = [
-        Row(
-            f"Kt, {_label(row)}", row["kt_published"], result["kt"], 5, None, _KT_CAUSES.get(row["shape"], "")
-        )
+        Row(f"Kt, {_label(row)}", row["kt_published"], result["kt"], 5, None, _KT_CAUSES.get(row["shape"], ""))
         for row, result in zip(read_data("specimens.csv"), assess_all(jobs), strict=True)
     ]
     (along,) = assess_all([jobs[-1] | {"defect": Ellipsoid(5.63, 1.66, 1.36, 90)}])
@@ -120,9 +119,7 @@ def specimens_kt() -> Table:
 
 
 def specimens_local() -> Table:
-    other_cycle = (
-        "Open: the thesis takes the second cycle and ours is the stable one, and the hot spots may differ."
-    )
+    other_cycle = "Open: the thesis takes the second cycle and ours is the stable one, and the hot spots may differ."
     columns = (
         ("√J2,a", "sqrt_j2a_published_mpa", "sqrt_j2a_mpa", _LOW_AMPLITUDE),
         ("σh,max", "hydrostatic_published_mpa", "hydrostatic_max_mpa", other_cycle),
@@ -136,9 +133,7 @@ def specimens_local() -> Table:
         if row["sqrt_j2a_published_mpa"]
     ]
     notes = "The table cyclic checks these quantities against a separate code."
-    return Table(
-        "Elastoplastic stresses at the hot spot (MPa)", f"{THESIS}, Tables 4.20 and 4.21", rows, notes
-    )
+    return Table("Elastoplastic stresses at the hot spot (MPa)", f"{THESIS}, Tables 4.20 and 4.21", rows, notes)
 
 
 def bending() -> Table:
@@ -171,11 +166,10 @@ def bending() -> Table:
     ]
     notes = (
         "None of these tests is in the fit. Each defect is a hemisphere of the listed √area in a 20 × 8 mm plate at "
-        "R = 0.1. The amplitudes listed for H2.1 and H3.1 are half their maximum, not 0.45 of it; the maximum is used here."
+        "R = 0.1. The amplitudes listed for H2.1 and H3.1 are half their maximum, not 0.45 of it. "
+        "The maximum is used here."
     )
-    return Table(
-        "Maximum stress at the limit in four-point bending (MPa)", f"{THESIS}, Table A.11", rows, notes
-    )
+    return Table("Maximum stress at the limit in four-point bending (MPa)", f"{THESIS}, Table A.11", rows, notes)
 
 
 def lever_dsg() -> Table:
@@ -185,14 +179,7 @@ def lever_dsg() -> Table:
         for row in read_data("lever_defects.csv"):
             limit = criterion.beta / float(criterion.stress(1.0, row[f"k_cr_{column}"], row["sqrt_area_um"]))
             rows.append(
-                Row(
-                    f"{row['id']}, {name}",
-                    row[f"crossland_{column}_mpa"],
-                    limit,
-                    1,
-                    None,
-                    cause * (row["id"] == "A9"),
-                )
+                Row(f"{row['id']}, {name}", row[f"crossland_{column}_mpa"], limit, 1, None, cause * (row["id"] == "A9"))
             )
     notes = (
         "Eq. 5.2 with the published K_Cr and pair, before the cap at the plain material's limit. It checks the "

@@ -61,9 +61,7 @@ def _life(utilisation: float, material: Material) -> tuple[float | None, list[st
         return None, []
     life = float(initiation_life(utilisation, material.require("crossland.basquin_exponent")))
     if life < SHORTEST_LIFE:
-        return life, [
-            "The life is below 1,000 cycles, outside the range of the S-N curve: it is an extrapolation."
-        ]
+        return life, ["The life is below 1,000 cycles, outside the range of the S-N curve: it is an extrapolation."]
     return life, []
 
 
@@ -77,9 +75,7 @@ def _load_warnings(case: Case) -> list[str]:
             )
             break
     if case.crossland_far <= 0:
-        warnings.append(
-            "Compression makes σCr0 zero or negative, so K_Cr is undefined. The DSG stress still holds."
-        )
+        warnings.append("Compression makes σCr0 zero or negative, so K_Cr is undefined. The DSG stress still holds.")
     if case.cycles and case.method != "elastoplastic":
         warnings.append(f"The method '{case.method}' is elastic, so the number of cycles has no effect.")
     return warnings
@@ -105,7 +101,8 @@ def assess(
     """Assess a defect by the DSG criterion. The ``host`` is a half space unless given.
 
     ``cycles`` evaluates that cycle instead of the stable one, and ``limit`` also searches the fatigue limit.
-    ``total_life`` adds the growth of a crack. ``fit`` is a Kt surface for the method ``polynomial``. ``vtu`` and ``report`` name files to write.
+    ``total_life`` adds the growth of a crack. ``fit`` is a Kt surface for the method ``polynomial``.
+    ``vtu`` and ``report`` name files to write.
     Bad input raises ``ValueError``, and a failed computation ``RuntimeError``.
     """
     case = Case(defect, load, host or HalfSpace(), load_material(material), method, accuracy, cycles, fit)

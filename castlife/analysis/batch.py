@@ -16,15 +16,8 @@ from castlife.tables import read_table
 
 MAX_ROWS = 100_000
 _LENGTHS = ("length", "width", "depth", "diameter", "tip_radius", "point_depth", "corner_radius", "ligament")
-_UNITS = {
-    **dict.fromkeys((*_LENGTHS, "bar", "plate", "plate_width"), "mm"),
-    "angle": "deg",
-    "amplitude": "MPa",
-}
-_ALIASES = {
-    "amplitude": ("limit amplitude", "fatigue limit", "sigma a"),
-    "ratio": ("r", "load ratio", "stress ratio"),
-}
+_UNITS = {**dict.fromkeys((*_LENGTHS, "bar", "plate", "plate_width"), "mm"), "angle": "deg", "amplitude": "MPa"}
+_ALIASES = {"amplitude": ("limit amplitude", "fatigue limit", "sigma a"), "ratio": ("r", "load ratio", "stress ratio")}
 
 
 def _assess(**arguments: Any) -> dict[str, Any]:
@@ -32,16 +25,10 @@ def _assess(**arguments: Any) -> dict[str, Any]:
 
 
 def run_assessments(
-    jobs: Sequence[dict[str, Any]],
-    *,
-    scheduler: str | None = None,
-    cache: bool = True,
-    progress: bool = False,
+    jobs: Sequence[dict[str, Any]], *, scheduler: str | None = None, cache: bool = True, progress: bool = False
 ) -> list[Outcome]:
     """``assess(**job).as_dict()`` for each job, or why it failed."""
-    jobs = [
-        {**job, "material": load_material(job.get("material", "gjs-500-7")), "cache": cache} for job in jobs
-    ]
+    jobs = [{**job, "material": load_material(job.get("material", "gjs-500-7")), "cache": cache} for job in jobs]
     instant = all(job.get("method", "elastoplastic") not in SOLVED_METHODS for job in jobs)
     return run_sweep(_assess, jobs, scheduler=scheduler, cache=cache, progress=progress, instant=instant)
 
@@ -84,15 +71,9 @@ def read_defect_rows(path: PathLike) -> tuple[list[DefectRow], list[str]]:
         flags: dict[str, Any] = {key: float(v[row]) for key, v in columns.items() if not math.isnan(v[row])}
         flags |= {"shape": shapes[row]} if shapes[row] else {}
         rows.append(DefectRow(ids[row] or str(row + 1), table.where(row), flags))
-    used = {table.find(*names[key], unit=_UNITS.get(key)) for key in names} | {
-        table.find("id"),
-        table.find("shape"),
-    }
+    used = {table.find(*names[key], unit=_UNITS.get(key)) for key in names} | {table.find("id"), table.find("shape")}
     ignored = [name for at, name in enumerate(table.headers) if name and at not in used and name != "family"]
-    return rows, [
-        *table.warnings,
-        *([f"These columns are not used: {', '.join(ignored)}."] if ignored else []),
-    ]
+    return rows, [*table.warnings, *([f"These columns are not used: {', '.join(ignored)}."] if ignored else [])]
 
 
 def assess_table(

@@ -32,24 +32,15 @@ class Case:
     fit: PathLike | None = None
 
     def __post_init__(self) -> None:
-        for name, value, choices in (
-            ("method", self.method, METHODS),
-            ("accuracy", self.accuracy, ACCURACIES),
-        ):
+        for name, value, choices in (("method", self.method, METHODS), ("accuracy", self.accuracy, ACCURACIES)):
             if value not in choices:
                 raise ValueError(f"Unknown {name} '{value}'. Choose one of: {', '.join(choices)}.")
         if self.cycles is not None and self.cycles not in range(1, MAX_CYCLES + 1):
-            raise ValueError(
-                f"The number of cycles must be a whole number from 1 to {MAX_CYCLES}; got {self.cycles}."
-            )
+            raise ValueError(f"The number of cycles must be a whole number from 1 to {MAX_CYCLES}; got {self.cycles}.")
         if self.fit is not None and self.method != "polynomial":
-            raise ValueError(
-                "A fitted Kt surface is used by the method 'polynomial' only. Choose it, or drop the fit."
-            )
+            raise ValueError("A fitted Kt surface is used by the method 'polynomial' only. Choose it, or drop the fit.")
         if isinstance(self.host, Bar) and self.load.stresses[:, 1:].any():
-            raise ValueError(
-                "A bar carries stress along x only. Drop the bar to apply yy or xy in a half space."
-            )
+            raise ValueError("A bar carries stress along x only. Drop the bar to apply yy or xy in a half space.")
         self.defect.check_fits(self.host)
 
     def scaled(self, factor: float) -> Self:
@@ -108,9 +99,7 @@ class Case:
 
         A plastic solve ends at the tensile strength. An elastic one goes on to where the hardening law saturates.
         """
-        known = [
-            self.material.get(key) for key in ("chaboche.saturation_stress", "strength.tensile_strength_mpa")
-        ]
+        known = [self.material.get(key) for key in ("chaboche.saturation_stress", "strength.tensile_strength_mpa")]
         pick = min if self.method == "elastoplastic" else max
         return pick((stress for stress in known if stress is not None), default=math.inf)
 

@@ -32,12 +32,10 @@ class DefectTable(Strict):
     def build(self) -> Shape:
         given = dict(self.model_extra or {})
         if self.surface:
-            from castlife.cavity_file import read_cavity
+            from castlife.readers.cavity import read_cavity
 
             if set(given) - {"angle"} or "shape" in self.model_fields_set:
-                raise ValueError(
-                    "A surface file gives the defect's shape and size. Drop the other dimensions."
-                )
+                raise ValueError("A surface file gives the defect's shape and size. Drop the other dimensions.")
             return read_cavity(self.surface, unit=self.surface_unit, **given)
         shapes = named_shapes()
         if (kind := shapes.get(self.shape.lower())) is None:
@@ -45,12 +43,8 @@ class DefectTable(Strict):
         names = [field.name for field in fields(kind)]
         if "angle" not in names:
             given.pop("angle", None)
-        missing = [
-            field.name for field in fields(kind) if field.default is MISSING and field.name not in given
-        ]
-        faults = [f"'{key}' is unknown" for key in given if key not in names] + [
-            f"'{k}' is missing" for k in missing
-        ]
+        missing = [field.name for field in fields(kind) if field.default is MISSING and field.name not in given]
+        faults = [f"'{key}' is unknown" for key in given if key not in names] + [f"'{k}' is missing" for k in missing]
         if faults:
             raise ValueError(f"The shape '{kind.name}' takes {', '.join(names)}; {', '.join(faults)}.")
         return kind(**given)
@@ -75,9 +69,7 @@ class HostTable(Strict):
 def read_steps(path: Path) -> list[tuple[float, ...]]:
     from castlife.tables import read_table
 
-    names = [
-        (f"s{c}", f"sigma {c}", f"stress {c}", c, f"s{n}") for c, n in (("xx", 11), ("yy", 22), ("xy", 12))
-    ]
+    names = [(f"s{c}", f"sigma {c}", f"stress {c}", c, f"s{n}") for c, n in (("xx", 11), ("yy", 22), ("xy", 12))]
     table = read_table(path, expect=[name for aliases in names for name in aliases])
     if len(table) > MAX_STEPS:
         raise ValueError(f"{path} has {len(table)} steps, and one cycle takes at most {MAX_STEPS}.")
@@ -102,15 +94,13 @@ class LoadTable(Strict):
         if len(given) == 2 and self.max and self.min:
             return Load.between(self.max, self.min, self.residual)
         if len(given) == 1 and self.steps is not None:
-            return Load.sampled(
-                read_steps(self.steps) if isinstance(self.steps, Path) else self.steps, self.residual
-            )
+            return Load.sampled(read_steps(self.steps) if isinstance(self.steps, Path) else self.steps, self.residual)
         raise ValueError("Give the load in one way: --amplitude and --ratio, or --max and --min, or --steps.")
 
 
 class CaseFile(Strict):
     format_version: Literal[1] = 1
-    defect: list[DefectTable] = [DefectTable()]  # noqa: RUF012 (pydantic copies it)
+    defect: list[DefectTable] = [DefectTable.model_validate({})]  # noqa: RUF012 (pydantic copies it)
     host: HostTable = HostTable()
     load: LoadTable = LoadTable()
     material: str | None = None
@@ -146,11 +136,7 @@ def _read(path: Path) -> dict[str, Any]:
     if isinstance(data.get("defect"), dict):
         data["defect"] = [data["defect"]]
     validate(CaseFile, data, path)
-    places = [
-        (data, "fit"),
-        (data.get("load", {}), "steps"),
-        *((d, "surface") for d in data.get("defect", [])),
-    ]
+    places = [(data, "fit"), (data.get("load", {}), "steps"), *((d, "surface") for d in data.get("defect", []))]
     if str(data.get("material", "")).lower().endswith(".toml"):
         places.append((data, "material"))
     for table, key in places:

@@ -22,9 +22,7 @@ def settle(
     from tqdm import tqdm
 
     calm, previous = 0, 0.0
-    with tqdm(
-        total=last, desc="Cycling", unit=" cycles", leave=False, disable=None if progress else True
-    ) as bar:
+    with tqdm(total=last, desc="Cycling", unit=" cycles", leave=False, disable=None if progress else True) as bar:
         for cycle in cycles:
             spot = hot_spot(cycle.stress, alpha)
             change = abs(spot.crossland - previous) / max(spot.crossland, spot.sqrt_j2a)
@@ -35,6 +33,4 @@ def settle(
                 return cycle, ()
             if last is None and cycle.number == GIVE_UP_AFTER:
                 break
-    return cycle, (
-        f"K_Cr is not stable after {cycle.number} cycles: it still changes by {change:.2%} a cycle.",
-    )
+    return cycle, (f"K_Cr is not stable after {cycle.number} cycles: it still changes by {change:.2%} a cycle.",)

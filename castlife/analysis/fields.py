@@ -26,9 +26,7 @@ def _placements(case: Case, submodel: Submodel) -> Array:
 
 def _copies(cells: Indices, count: int, placements: Array, mirrored: list[int]) -> Indices:
     flips = np.linalg.det(placements) < 0
-    return np.concatenate(
-        [(cells[:, mirrored] if flip else cells) + i * count for i, flip in enumerate(flips)]
-    )
+    return np.concatenate([(cells[:, mirrored] if flip else cells) + i * count for i, flip in enumerate(flips)])
 
 
 def surface_field(case: Case, submodel: Submodel, solution: Solution) -> SurfaceField:
@@ -71,12 +69,10 @@ def write_vtu(path: PathLike, case: Case, submodel: Submodel, solution: Solution
         "plastic_strain": 2 / 3 * von_mises(plastic),
     }
     data = {name: np.tile(values, len(placements)) for name, values in scalars.items()}
-    for name, step in (("max", high), ("min", low)):
+    for name, step in (("max", int(high)), ("min", int(low))):
         data[f"stress_{name}_mpa"] = np.concatenate([rotate(stress[:, step], axes) for axes in placements])
         data[f"displacement_{name}_mm"] = np.concatenate(displacements[step] @ placements.swapaxes(1, 2))
-    name, mirrored = (
-        ("tetra", [0, 2, 1, 3]) if mesh.kind == "tet" else ("hexahedron", [4, 5, 6, 7, 0, 1, 2, 3])
-    )
+    name, mirrored = ("tetra", [0, 2, 1, 3]) if mesh.kind == "tet" else ("hexahedron", [4, 5, 6, 7, 0, 1, 2, 3])
     cells = mesh.cells[:, linear_cells(mesh.kind, mesh.order)].reshape(-1, len(mirrored))
     whole = meshio.Mesh(
         np.concatenate(mesh.points @ placements.swapaxes(1, 2)),

@@ -26,9 +26,7 @@ def _polynomial(case: Case, b_over_a: float, c_over_a: float, frame: float) -> P
         )
     poisson = case.material.get("elastic.poisson_ratio")
     if poisson is not None and abs(poisson - surface.poisson_ratio) > 0.01:
-        warnings.append(
-            f"The Kt surface is for Poisson's ratio {surface.poisson_ratio}, and the card has {poisson}."
-        )
+        warnings.append(f"The Kt surface is for Poisson's ratio {surface.poisson_ratio}, and the card has {poisson}.")
     if case.crossland_far <= 0:
         raise ValueError("The polynomial does not cover a mainly compressive cycle. Use --method surrogate.")
     return Peak(kt, kt * case.crossland_far, warnings=tuple(warnings))
@@ -47,10 +45,7 @@ def instant_peak(case: Case) -> Peak:
     if case.method == "polynomial":
         return _polynomial(case, width / length, defect.depth / length, frame)
 
-    steps, poisson = (
-        in_turned_frame(case.load.stresses, frame),
-        case.material.require("elastic").poisson_ratio,
-    )
+    steps, poisson = (in_turned_frame(case.load.stresses, frame), case.material.require("elastic").poisson_ratio)
     warnings: tuple[str, ...] = ()
     if case.method == "surrogate":
         from castlife.postproc.surrogate import surrogate_response

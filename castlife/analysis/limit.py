@@ -11,12 +11,7 @@ _SMALLEST, _LARGEST = 1e-3, 1e5  # amplitudes in MPa
 
 
 def unit_crossing(
-    rising: Callable[[float], float],
-    start: float,
-    low: float,
-    high: float,
-    tolerance: float,
-    exponent: float = 1,
+    rising: Callable[[float], float], start: float, low: float, high: float, tolerance: float, exponent: float = 1
 ) -> float:
     """Where a rising function is 1, or the bound beyond which that lies.
 
@@ -55,16 +50,12 @@ def fatigue_limit(
     def utilisation(scale: float) -> float:
         trial, peak = case.scaled(scale), given if scale == 1 else peak_at(scale)
         warnings.extend(peak.warnings)
-        return (
-            float(criterion.stress(trial.crossland_far, peak.crossland, trial.sqrt_area_um)) / criterion.beta
-        )
+        return float(criterion.stress(trial.crossland_far, peak.crossland, trial.sqrt_area_um)) / criterion.beta
 
     tolerance, exponent = (5e-3, 0.65) if case.method == "elastoplastic" else (1e-9, 1)
     scale = unit_crossing(utilisation, 1, low, min(plain, static), tolerance, exponent)
     if scale == low:
         return 0.0, ("The residual stress alone exceeds the limit, so no amplitude is safe.",)
     if scale == static:
-        warnings.append(
-            "The fatigue limit is cut off where the net section reaches 90 % of the static strength."
-        )
+        warnings.append("The fatigue limit is cut off where the net section reaches 90 % of the static strength.")
     return scale * case.load.amplitude, tuple(warnings)

@@ -30,9 +30,7 @@ class Load:
         if not np.isfinite([*self.steps, self.residual]).all():
             raise ValueError("The load holds a stress that is NaN or infinite. Give finite numbers, in MPa.")
         if not np.ptp(self.steps, axis=0).any():
-            raise ValueError(
-                "The load does not change, so it causes no fatigue. Give a cycle with an amplitude."
-            )
+            raise ValueError("The load does not change, so it causes no fatigue. Give a cycle with an amplitude.")
 
     @classmethod
     def sampled(cls, steps: ArrayLike, residual: ArrayLike = (0, 0, 0)) -> Self:
@@ -85,9 +83,7 @@ def principal_angles(stresses: Array) -> Array:
 def in_turned_frame(stresses: Array, degrees: float) -> Array:
     """In-plane stresses as a frame turned from x towards y sees them. Rounding noise becomes zero."""
     cos, sin = math.cos(math.radians(degrees)), math.sin(math.radians(degrees))
-    turned = rotate(from_in_plane(stresses), np.array([[cos, sin, 0], [-sin, cos, 0], [0, 0, 1]]))[
-        ..., IN_PLANE
-    ]
+    turned = rotate(from_in_plane(stresses), np.array([[cos, sin, 0], [-sin, cos, 0], [0, 0, 1]]))[..., IN_PLANE]
     return np.where(np.abs(turned) < 1e-9 * np.abs(turned).max(), 0.0, turned)
 
 

@@ -28,17 +28,13 @@ class Peaks:
         if case.method not in SOLVED_METHODS:
             return instant_peak(case)
         laws = (case.material.elastic, case.material.chaboche, case.alpha, case.rounding)
-        inputs = repr(
-            (purpose, case.defect, case.load, case.host, laws, case.method, case.accuracy, case.cycles)
-        )
+        inputs = repr((purpose, case.defect, case.load, case.host, laws, case.method, case.accuracy, case.cycles))
         stored = cached(inputs, lambda: asdict(solve()), read=self._cache)
         return Peak(**{**stored, "warnings": tuple(stored["warnings"])})
 
     def given(self) -> Peak:
         """At the case's own load, with the estimate of its error."""
-        return self._stored(
-            self.case, "given", lambda: self.submodel.solve_with_error(self.case, self._progress).peak
-        )
+        return self._stored(self.case, "given", lambda: self.submodel.solve_with_error(self.case, self._progress).peak)
 
     def at(self, scale: float) -> Peak:
         case = self.case.scaled(scale)

@@ -38,15 +38,13 @@ class Submodel:
 
     def __init__(self, case: Case, mesh: Mesh | None = None) -> None:
         self.case = case
-        self._used = case.steps_in_frame.any(axis=0) | case.scaled(2).steps_in_frame.any(axis=0)
+        self._used = np.flatnonzero(np.r_[case.steps_in_frame, case.scaled(2).steps_in_frame].any(axis=0))
         elastic = case.material.require("elastic")
         unit_loads, gradient = from_in_plane(np.eye(3)[self._used]), stress_gradient(case.host)
         with blas_threads(1):
             mesh = mesh or self._mesh()
             self.model, self.surface = ElasticModel(mesh, elastic), Surface(mesh, "defect")
-            self.patterns = np.array(
-                [far_field_displacement(self.model, load, gradient) for load in unit_loads]
-            )
+            self.patterns = np.array([far_field_displacement(self.model, load, gradient) for load in unit_loads])
             stress = np.stack([self.surface.elastic_stress(u, elastic) for u in self.patterns], axis=1)
         self.response = UnitResponse(self.surface.points, stress)
 
@@ -54,7 +52,7 @@ class Submodel:
         case = self.case
         defect = case.defect.unturned() if isinstance(case.host, HalfSpace) else case.defect
         mesh = defect.mesh(case.host, case.accuracy, case.rounding)
-        return for_shear(mesh) if self._used[2] else mesh
+        return for_shear(mesh) if 2 in self._used else mesh
 
     @cached_property
     def _coarser(self) -> "Submodel":

@@ -25,26 +25,17 @@ def solve_shape(b_over_a: float, c_over_a: float, poisson: float, accuracy: str)
     first = 1 / (5 + 0.25 / confocal.rim_layer(axes))
     edges = [np.array(grading.split), np.array([0, 0.5, 1]), np.r_[0, first, first**0.6, first**0.27, 1]]
     mesh = confocal.in_half_space(axes, grading, edges)
-    elastic, surface = (
-        Elastic(youngs_modulus_mpa=1e5, poisson_ratio=poisson),
-        Surface(mesh, "defect", steps=6),
-    )
+    elastic, surface = (Elastic(youngs_modulus_mpa=1e5, poisson_ratio=poisson), Surface(mesh, "defect", steps=6))
     columns = [surface.points / axes]
     for odd, loads in (((), np.eye(3)[:2]), ((0, 1), np.eye(3)[2:])):
         model = ElasticModel(mesh, elastic, odd=odd)
-        columns += [
-            surface.elastic_stress(far_field_displacement(model, s), elastic) for s in from_in_plane(loads)
-        ]
+        columns += [surface.elastic_stress(far_field_displacement(model, s), elastic) for s in from_in_plane(loads)]
     by_face = np.argsort(np.unique(surface.face_points, return_index=True)[1])
     return {"values": np.concatenate(columns, axis=1)[by_face].round(5)}
 
 
 def regenerate(
-    out: PathLike,
-    counts: tuple[int, ...] = COUNTS,
-    accuracy: str = "fine",
-    cache: bool = True,
-    progress: bool = False,
+    out: PathLike, counts: tuple[int, ...] = COUNTS, accuracy: str = "fine", cache: bool = True, progress: bool = False
 ) -> dict[str, Any]:
     check_output(out)
     shapes = product(*(grid(name, count).tolist() for name, count in zip(RANGES, counts, strict=True)))

@@ -10,9 +10,7 @@ from castlife.console import OUTPUT_FOLDER, finish, json_option, no_cache_option
 @click.command()
 @click.argument("names", nargs=-1, metavar="[NAME]...")
 @click.option("--list", "list_only", is_flag=True, help="Name the tables, and compute none.")
-@click.option(
-    "--out", type=OUTPUT_FOLDER, metavar="FOLDER", help="Write validation.md and parity plots there."
-)
+@click.option("--out", type=OUTPUT_FOLDER, metavar="FOLDER", help="Write validation.md and parity plots there.")
 @no_cache_option
 @json_option
 def command(names: tuple[str, ...], list_only: bool, out: Path | None, no_cache: bool, as_json: bool) -> None:

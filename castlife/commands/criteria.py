@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from castlife.console import OUTPUT_FILE, finish, json_option, material_option
-from castlife.readers.options import READER_KEYWORDS, result_options
+from castlife.options.result import READER_KEYWORDS, result_options
 
 _ROWS_SHOWN = 40
 
@@ -13,9 +13,7 @@ _ROWS_SHOWN = 40
 def _table_summary(rows: list[dict[str, Any]]) -> str:
     names, has_size = list(rows[0]["error_percent"]), "critical_sqrt_area_um" in rows[0]
     lines = ["Equivalent stress above the limit, in %. Above zero the criterion predicts failure."]
-    lines.append(
-        f"{'case':<16}" + "".join(f" {name:>9}" for name in names) + "  critical √area (µm)" * has_size
-    )
+    lines.append(f"{'case':<16}" + "".join(f" {name:>9}" for name in names) + "  critical √area (µm)" * has_size)
     for number, row in enumerate(rows[:_ROWS_SHOWN], 1):
         cells = (
             ("-" if math.isnan(x) else f"{x:.1f}").rjust(max(9, len(name)) + 1)
@@ -23,37 +21,22 @@ def _table_summary(rows: list[dict[str, Any]]) -> str:
         )
         size = f"{row['critical_sqrt_area_um']:21.0f}" if has_size else ""
         lines.append(f"{number:<3} {row.get('id', '')[:12]:<12}" + "".join(cells) + size)
-    return "\n".join(
-        lines + [f"… and {len(rows) - _ROWS_SHOWN} more; --out writes all."] * (len(rows) > _ROWS_SHOWN)
-    )
+    return "\n".join(lines + [f"… and {len(rows) - _ROWS_SHOWN} more; --out writes all."] * (len(rows) > _ROWS_SHOWN))
 
 
 @click.command()
 @result_options
-@click.option(
-    "--steps", metavar="1,2,5-8", help="The steps of an FE result that form one cycle; 0 is no load."
-)
+@click.option("--steps", metavar="1,2,5-8", help="The steps of an FE result that form one cycle; 0 is no load.")
 @material_option
 @click.option("--criterion", "criteria", multiple=True, metavar="NAME", help="Only this one. Repeatable.")
 @click.option(
-    "--sqrt-area",
-    "sqrt_area_um",
-    type=float,
-    metavar="UM",
-    help="Scale the card's limits to this defect size.",
+    "--sqrt-area", "sqrt_area_um", type=float, metavar="UM", help="Scale the card's limits to this defect size."
 )
-@click.option(
-    "--out", type=OUTPUT_FILE, help="Write all values as .csv or .xlsx; for an FE result also .vtu."
-)
+@click.option("--out", type=OUTPUT_FILE, help="Write all values as .csv or .xlsx; for an FE result also .vtu.")
 @click.option("--plot", type=OUTPUT_FILE, metavar="FILE.png", help="Plot the errors of a table's load cases.")
 @json_option
 def command(
-    results: tuple[Path, ...],
-    steps: str | None,
-    out: Path | None,
-    plot: Path | None,
-    as_json: bool,
-    **options: Any,
+    results: tuple[Path, ...], steps: str | None, out: Path | None, plot: Path | None, as_json: bool, **options: Any
 ) -> None:
     """Compare eight multiaxial fatigue criteria.
 
@@ -67,7 +50,7 @@ def command(
     for output in filter(None, (out, plot)):
         check_output(output, inputs)
     if steps is not None:
-        from castlife.field_criteria import field_criteria
+        from castlife.criteria.field import field_criteria
         from castlife.readers.load import read_result
 
         if plot:
@@ -80,23 +63,12 @@ def command(
             f"  {name:<13}{peak:7.3f} at node {found['critical_node'][name]}"
             for name, peak in found["max_utilisation"].items()
         ]
-        return finish(
-            found, "\n".join([f"Largest utilisation of {found['nodes']:,} nodes", *lines]), as_json=as_json
-        )
+        return finish(found, "\n".join([f"Largest utilisation of {found['nodes']:,} nodes", *lines]), as_json=as_json)
 
-    from castlife.multiaxial import compare_criteria
+    from castlife.criteria.table import compare_criteria
     from castlife.tables import check_table_output
 
-    is_result = results[0].suffix.lower() in (
-        ".frd",
-        ".rst",
-        ".vtu",
-        ".vtk",
-        ".med",
-        ".rmed",
-        ".xdmf",
-        ".rpt",
-    )
+    is_result = results[0].suffix.lower() in (".frd", ".rst", ".vtu", ".vtk", ".med", ".rmed", ".xdmf", ".rpt")
     if len(results) > 1 or any(reading.values()) or is_result:
         raise ValueError("An FE result needs --steps, such as --steps 1,2. A table of loads is one file.")
     if out:

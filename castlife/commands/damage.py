@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from castlife.console import OUTPUT_FILE, finish
-from castlife.history_options import history_options, read_defect, stress_option
+from castlife.options.history import history_options, read_defect, stress_option
 
 
 @click.command()
@@ -24,20 +24,13 @@ from castlife.history_options import history_options, read_defect, stress_option
     help="Damage below the fatigue limit.",
 )
 @click.option("--damage-sum", default=1.0, help="The allowed damage.")
-@click.option(
-    "--out", type=OUTPUT_FILE, metavar="FILE.csv", help="Write the counted cycles and their damage."
-)
+@click.option("--out", type=OUTPUT_FILE, metavar="FILE.csv", help="Write the counted cycles and their damage.")
 @click.option("--plot", type=OUTPUT_FILE, metavar="FILE.png", help="Plot the spectrum beside the life curve.")
 def command(
-    case_file: Path | None,
-    history: Path | None,
-    out: Path | None,
-    plot: Path | None,
-    as_json: bool,
-    **flags: Any,
+    case_file: Path | None, history: Path | None, out: Path | None, plot: Path | None, as_json: bool, **flags: Any
 ) -> None:
     """Miner's damage and the life of one defect under a load history."""
-    from castlife.damage import assess_damage
+    from castlife.durability.damage import assess_damage
     from castlife.files import check_output
     from castlife.tables import check_table_output
 
@@ -62,7 +55,6 @@ def command(
         f"  History   {result.full_cycles} full and {result.half_cycles} half cycles, "
         f"utilisation up to {result.max_utilisation:.3f}",
         f"  Life      {life if math.isfinite(result.life_repeats) else 'unlimited'}",
-        f"  √area     {result.sqrt_area_um:.0f} µm; allowed: "
-        + (f"{size:.0f} µm" if size < math.inf else "any"),
+        f"  √area     {result.sqrt_area_um:.0f} µm; allowed: " + (f"{size:.0f} µm" if size < math.inf else "any"),
     ]
     finish(result.as_dict(), "\n".join(lines), as_json=as_json, rejected=result.verdict != "OK")

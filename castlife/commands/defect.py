@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from castlife import console
-from castlife.defect_options import given, host_options, load_options, method_option, shape_options
+from castlife.options.defect import given, host_options, load_options, method_option, shape_options
 
 if TYPE_CHECKING:
     from castlife.analysis.assessment import Assessment
@@ -32,11 +32,7 @@ def _total_life(result: "Assessment") -> str:
         return f"unlimited: a crack would not grow to failure ({result.growth_stop})"
     growth = f"{_cycles(result.growth_cycles)} of growth (ends at: {result.growth_stop})"
     total = result.total_life_cycles
-    return (
-        f"beyond the limit; a crack would have {growth}"
-        if total is None
-        else f"{_cycles(total)}, with {growth}"
-    )
+    return f"beyond the limit; a crack would have {growth}" if total is None else f"{_cycles(total)}, with {growth}"
 
 
 def summarise(result: "Assessment") -> str:
@@ -44,15 +40,13 @@ def summarise(result: "Assessment") -> str:
     rows = {
         "Life": "beyond 1,000,000 cycles" if life is None else f"{_cycles(life)} to a crack",
         "Total life": result.growth_stop and _total_life(result),
-        "Fatigue limit": result.fatigue_limit_mpa is not None
-        and f"{result.fatigue_limit_mpa:.1f} MPa amplitude",
+        "Fatigue limit": result.fatigue_limit_mpa is not None and f"{result.fatigue_limit_mpa:.1f} MPa amplitude",
         "DSG stress": f"{result.dsg_mpa:.1f} MPa (β = {result.beta_mpa:g} MPa, a∇ = {result.a_grad_um:g} µm)",
         "σCr0": f"{result.crossland_far_mpa:.1f} MPa",
         "√area": f"{result.sqrt_area_um:.0f} µm",
         "Kt": f"{result.kt:.3f}",
         "K_Cr": result.k_cr is not None and f"{result.k_cr:.3f}",
-        "Hot spot": result.hot_spot_mm
-        and "x = {:.3f}, y = {:.3f}, z = {:.3f} mm".format(*result.hot_spot_mm),
+        "Hot spot": result.hot_spot_mm and "x = {:.3f}, y = {:.3f}, z = {:.3f} mm".format(*result.hot_spot_mm),
         "Behaviour": result.behaviour and f"{result.behaviour}, at cycle {result.cycle}",
         "Mesh": result.unknowns
         and f"{result.unknowns:,} unknowns, estimated error {result.discretisation_error_percent:.1f} %",
@@ -75,9 +69,7 @@ def _run_table(table: Path, out: Path | None, as_json: bool, **options: Any) -> 
     if out:
         keys = ("id", "verdict", *_COLUMNS)
         write_table(
-            out,
-            [{k: d.get(k) for k in keys} | {"warnings": " ".join(d["warnings"])} for d in defects],
-            [table],
+            out, [{k: d.get(k) for k in keys} | {"warnings": " ".join(d["warnings"])} for d in defects], [table]
         )
     failed = [defect for defect in defects if defect["verdict"] != "OK"]
     lines = [f"{len(defects) - len(failed)} of {len(defects)} defects are OK."]
@@ -102,9 +94,7 @@ def _run_table(table: Path, out: Path | None, as_json: bool, **options: Any) -> 
 @click.option("--vtu", type=console.OUTPUT_FILE, help="Write the fields for ParaView.")
 @console.report_option
 @click.option("--table", type=console.INPUT_FILE, help="Assess many defects; columns are named as the flags.")
-@click.option(
-    "--out", type=console.OUTPUT_FILE, metavar="FILE.csv|xlsx", help="Write the results of --table."
-)
+@click.option("--out", type=console.OUTPUT_FILE, metavar="FILE.csv|xlsx", help="Write the results of --table.")
 @click.option("--scheduler", metavar="ADDRESS", help="Run --table on this Dask cluster.")
 @console.no_cache_option
 @console.json_option
@@ -133,9 +123,7 @@ def command(
         _run_table(table, out, as_json, scheduler=scheduler, cache=not no_cache, **given(flags))
         return
     if out or scheduler:
-        raise ValueError(
-            "--out and --scheduler go with --table. For one defect use --json, --vtu or --report."
-        )
+        raise ValueError("--out and --scheduler go with --table. For one defect use --json, --vtu or --report.")
     case = parse_case(case_file, given(flags))
     for output in filter(None, (vtu, report)):
         check_output(output, [case_file, *case.files])

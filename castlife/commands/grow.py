@@ -5,7 +5,7 @@ import click
 
 from castlife import console
 from castlife.console import INPUT_FILE, OUTPUT_FILE
-from castlife.cracks.options import crack_from, crack_options, paris_from, paris_option, refuse, shape_options
+from castlife.options.crack import crack_from, crack_options, paris_from, paris_option, refuse, shape_options
 
 _LOADS = ("stress", "bending", "force", "residual")
 
@@ -22,14 +22,8 @@ def _summary(growth: Any) -> str:
         lines.append(f"Final half length: {growth.final_half_length_mm:.4g} mm")
     if growth.passes is not None:
         lines.append(f"Passes of the spectrum: {growth.passes:,.1f}")
-    source = {
-        "table": "the table",
-        "handbook": "a closed form",
-        "solve": f"{growth.solves} finite-element solves",
-    }
-    return "\n".join(
-        [*lines, f"Stops because: {STOPS[growth.stop_reason]}", f"K from: {source[growth.method]}"]
-    )
+    source = {"table": "the table", "handbook": "a closed form", "solve": f"{growth.solves} finite-element solves"}
+    return "\n".join([*lines, f"Stops because: {STOPS[growth.stop_reason]}", f"K from: {source[growth.method]}"])
 
 
 @click.command()
@@ -41,14 +35,10 @@ def _summary(growth: Any) -> str:
 @click.option("--spectrum", type=INPUT_FILE, metavar="FILE.csv", help="Blocks or a history of load factors.")
 @click.option("--residual", type=float, default=0.0, show_default=False, help="A uniform static stress.")
 @click.option("--final", type=float, help="Stop at this crack size.")
-@click.option(
-    "--method", type=click.Choice(["handbook", "solve"]), help="By default a closed form, if there is one."
-)
+@click.option("--method", type=click.Choice(["handbook", "solve"]), help="By default a closed form, if there is one.")
 @click.option("--step", type=float, help="Of growth in 3D, over the crack's size; by default 0.15.")
 @paris_option
-@click.option(
-    "--closure", type=click.Choice(["none", "full-range", "positive-range"]), help="For Paris's law."
-)
+@click.option("--closure", type=click.Choice(["none", "full-range", "positive-range"]), help="For Paris's law.")
 @click.option("--threshold", type=float, help="For Paris's law, in MPa√m; by default none.")
 @click.option("--toughness", type=float, help="For Paris's law, in MPa√m; by default the card's.")
 @console.material_option
@@ -66,13 +56,8 @@ def command(as_json: bool, **options: Any) -> None:
     from castlife.cracks.output import Outputs, growth_figure, write_fronts
 
     paths = {key: options.pop(key) for key in ("out", "plot", "report", "vtu", "fronts")}
-    outputs, given = (
-        Outputs(paths, options["material"], [options["sif_table"], options["spectrum"]]),
-        dict(options),
-    )
-    law = paris_from(
-        options.pop("paris"), **{k: options.pop(k) for k in ("closure", "threshold", "toughness")}
-    )
+    outputs, given = (Outputs(paths, options["material"], [options["sif_table"], options["spectrum"]]), dict(options))
+    law = paris_from(options.pop("paris"), **{k: options.pop(k) for k in ("closure", "threshold", "toughness")})
     table, initial, scale, step = (options.pop(key) for key in ("sif_table", "initial", "scale", "step"))
     shape = shape_options(options, initial)
     only_3d = {"step": step, "vtu": paths["vtu"], "fronts": paths["fronts"]}
@@ -88,16 +73,11 @@ def command(as_json: bool, **options: Any) -> None:
     else:
         crack = crack_from(shape)
         refuse({"scale": scale}, "needs a --sif-table")
-        refuse(
-            {} if grows_in_3d(crack, options["method"]) else only_3d,
-            "needs a penny crack with --method solve",
-        )
+        refuse({} if grows_in_3d(crack, options["method"]) else only_3d, "needs a penny crack with --method solve")
         options |= {} if step is None else {"step": step}
         growth = grow(crack, law=law, progress=sys.stderr.isatty(), **options)
     if growth.fronts:
         write_fronts(growth.fronts, outputs)
     summary = _summary(growth)
-    outputs.write(
-        "Crack growth", summary, growth.history, lambda: growth_figure(growth), given, growth.warnings
-    )
+    outputs.write("Crack growth", summary, growth.history, lambda: growth_figure(growth), given, growth.warnings)
     console.finish(growth.as_dict(), summary, as_json=as_json)

@@ -4,7 +4,7 @@ from typing import Any
 import click
 
 from castlife.console import finish, json_option
-from castlife.readers.options import result_options
+from castlife.options.result import result_options
 
 
 @click.command()
@@ -12,23 +12,17 @@ from castlife.readers.options import result_options
 @click.option("--step", type=int, help="The step for --node, counted from 1.")
 @click.option("--node", type=int, help="Print the stress at the node with this number.")
 @json_option
-def command(
-    results: tuple[Path, ...], step: int | None, node: int | None, as_json: bool, **reading: Any
-) -> None:
+def command(results: tuple[Path, ...], step: int | None, node: int | None, as_json: bool, **reading: Any) -> None:
     """Show what a result file holds: nodes, elements, steps and stresses."""
     from castlife.readers.load import read_result
     from castlife.readers.summary import describe_result
 
     found = describe_result(read_result(results, **reading), step, node)
     cells = ", ".join(f"{count:,} {kind}" for kind, count in found["element_types"].items()) or "no elements"
-    lines = [
-        f"{found['format']}: {found['nodes']:,} nodes ({found['nodes_with_stress']:,} with stress), {cells}"
-    ]
+    lines = [f"{found['format']}: {found['nodes']:,} nodes ({found['nodes_with_stress']:,} with stress), {cells}"]
     if found["bounds_mm"] is not None:
         lines.append(
-            "Size: "
-            + " x ".join(f"{high - low:.4g}" for low, high in zip(*found["bounds_mm"], strict=True))
-            + " mm"
+            "Size: " + " x ".join(f"{high - low:.4g}" for low, high in zip(*found["bounds_mm"], strict=True)) + " mm"
         )
     lines += [
         f"Step {each['step']} ({each['name']}): von Mises up to {each['max_von_mises_mpa']:.6g} MPa at node "

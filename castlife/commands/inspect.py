@@ -41,17 +41,12 @@ def _summary(found: dict[str, Any]) -> str:
 @click.argument("map_file", metavar="MAP.vtu", type=INPUT_FILE)
 @click.argument("defects", metavar="DEFECTS.csv", type=INPUT_FILE)
 @click.option(
-    "--tolerance",
-    type=float,
-    metavar="MM",
-    help="How far outside the part a position may lie.  [default: 0.5]",
+    "--tolerance", type=float, metavar="MM", help="How far outside the part a position may lie.  [default: 0.5]"
 )
 @click.option("--refine", is_flag=True, help="Run the elastoplastic submodel for each rejected defect.")
 @click.option("--closer-look", multiple=True, metavar="ID", help="Run it for this defect too. Repeatable.")
 @accuracy_option
-@click.option(
-    "--out", multiple=True, type=OUTPUT_FILE, metavar="FILE.csv|xlsx", help="Write the verdicts. Repeatable."
-)
+@click.option("--out", multiple=True, type=OUTPUT_FILE, metavar="FILE.csv|xlsx", help="Write the verdicts. Repeatable.")
 @report_option
 @no_cache_option
 @json_option

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from castlife import console
-from castlife.defect_options import METHODS, given, shape_options
+from castlife.options.defect import METHODS, given, shape_options
 
 _OWN = ("ratio", "material", "methods", "tests", "lukas_crack_mm", "de_kazinczy_constant", "accuracy")
 
@@ -20,9 +20,7 @@ def _summary(result: dict[str, Any]) -> str:
     ]
     for row in result["rows"]:
         cells = zip(names, row.values(), strict=True)
-        lines.append(
-            "".join(f"  {value:>{max(len(name), 6)}.{int(i > 0)}f}" for i, (name, value) in enumerate(cells))
-        )
+        lines.append("".join(f"  {value:>{max(len(name), 6)}.{int(i > 0)}f}" for i, (name, value) in enumerate(cells)))
     return "\n".join(lines)
 
 
@@ -46,18 +44,10 @@ def _summary(result: dict[str, Any]) -> str:
 )
 @click.option("--tests", type=console.INPUT_FILE, help="Test points: a table of sqrt_area_um and amplitude.")
 @click.option(
-    "--lukas",
-    "lukas_crack_mm",
-    type=float,
-    metavar="MM",
-    help="Add Lukáš's model, with this non-propagating crack.",
+    "--lukas", "lukas_crack_mm", type=float, metavar="MM", help="Add Lukáš's model, with this non-propagating crack."
 )
 @click.option(
-    "--de-kazinczy",
-    "de_kazinczy_constant",
-    type=float,
-    metavar="K",
-    help="Add de Kazinczy's model, with K in MPa√mm.",
+    "--de-kazinczy", "de_kazinczy_constant", type=float, metavar="K", help="Add de Kazinczy's model, with K in MPa√mm."
 )
 @console.material_option
 @console.accuracy_option
@@ -66,12 +56,7 @@ def _summary(result: dict[str, Any]) -> str:
 @console.no_cache_option
 @console.json_option
 def command(
-    sizes: tuple[float, float, int],
-    out: Path | None,
-    plot: Path | None,
-    no_cache: bool,
-    as_json: bool,
-    **flags: Any,
+    sizes: tuple[float, float, int], out: Path | None, plot: Path | None, no_cache: bool, as_json: bool, **flags: Any
 ) -> None:
     """The fatigue limit against defect size, by DSG and by closed-form models.
 
@@ -91,13 +76,9 @@ def command(
         if output:
             check(output, inputs)
     if not (0 < sizes[0] <= sizes[1] < np.inf and 0 < sizes[2] <= MAX_SIZES):
-        raise ValueError(
-            f"--sizes takes the least and the largest √area in µm, and a count up to {MAX_SIZES}."
-        )
+        raise ValueError(f"--sizes takes the least and the largest √area in µm, and a count up to {MAX_SIZES}.")
     shape = parse_case(None, given(flags)).shape() if given(flags) else None
-    result = kitagawa(
-        shape, sizes_um=np.geomspace(*sizes).tolist(), cache=not no_cache, progress=True, **options
-    )
+    result = kitagawa(shape, sizes_um=np.geomspace(*sizes).tolist(), cache=not no_cache, progress=True, **options)
     if out:
         write_table(out, result["rows"], inputs)
     if plot:

@@ -34,20 +34,12 @@ def _summary(result: dict[str, Any], out: Path | None) -> str:
 
 
 @click.command()
-@click.option(
-    "--out", type=console.OUTPUT_FOLDER, metavar="FOLDER", help="Write the points, fit and plots there."
-)
-@click.option(
-    "--b-over-a", type=(float, float), default=(0.2, 1.0), metavar="LOW HIGH", help="Width over length."
-)
-@click.option(
-    "--c-over-a", type=(float, float), default=(0.2, 1.2), metavar="LOW HIGH", help="Depth over length."
-)
+@click.option("--out", type=console.OUTPUT_FOLDER, metavar="FOLDER", help="Write the points, fit and plots there.")
+@click.option("--b-over-a", type=(float, float), default=(0.2, 1.0), metavar="LOW HIGH", help="Width over length.")
+@click.option("--c-over-a", type=(float, float), default=(0.2, 1.2), metavar="LOW HIGH", help="Depth over length.")
 @click.option("--grid", type=(int, int), default=(9, 11), metavar="N M", help="Values of B/A and of C/A.")
 @click.option("--degree", type=int, default=4, help="Of the polynomial.")
-@click.option(
-    "--poisson", "poisson_ratio", type=float, metavar="NU", help="Poisson's ratio, if not the card's."
-)
+@click.option("--poisson", "poisson_ratio", type=float, metavar="NU", help="Poisson's ratio, if not the card's.")
 @console.material_option
 @console.accuracy_option
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")

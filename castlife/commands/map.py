@@ -13,7 +13,7 @@ from castlife.console import (
     no_cache_option,
     report_option,
 )
-from castlife.readers.options import READER_KEYWORDS, result_options
+from castlife.options.result import READER_KEYWORDS, result_options
 
 
 def _summary(found: dict[str, Any], classes: str) -> str:
@@ -34,11 +34,7 @@ def _summary(found: dict[str, Any], classes: str) -> str:
 @click.command()
 @result_options
 @click.option(
-    "--cycle",
-    "cycles",
-    multiple=True,
-    metavar="MAX:MIN",
-    help="Two steps, or sums: 1:2, 1.5*2+3:0. Repeatable.",
+    "--cycle", "cycles", multiple=True, metavar="MAX:MIN", help="Two steps, or sums: 1:2, 1.5*2+3:0. Repeatable."
 )
 @click.option("--step", metavar="K", help="The step at the load's maximum, for --ratio or --history.")
 @click.option("--ratio", type=float, help="Minimum over maximum load.")
@@ -65,24 +61,15 @@ def _summary(found: dict[str, Any], classes: str) -> str:
 @click.option("--life", default=1e6, help="The design life in cycles.")
 @click.option("--safety-factor", default="1", metavar="NUMBER|groza-2018", help="On the stress.")
 @click.option("--survival", type=float, help="The required survival probability, such as 0.99.")
-@click.option(
-    "--strength-scatter", type=float, help="Standard deviation of ln(strength); default: the card's."
-)
+@click.option("--strength-scatter", type=float, help="Standard deviation of ln(strength); default: the card's.")
 @click.option("--load-scatter", default=0.0, help="Standard deviation of ln(load).")
 @click.option("--classes", default="ss-11-40-60", metavar="NAME|TABLE", help="The size classes.")
-@click.option(
-    "--out", type=OUTPUT_FILE, metavar="MAP.vtu", help="Write the map; .csv or .xlsx gives a table."
-)
+@click.option("--out", type=OUTPUT_FILE, metavar="MAP.vtu", help="Write the map; .csv or .xlsx gives a table.")
 @report_option
 @no_cache_option
 @json_option
 def command(
-    results: tuple[Path, ...],
-    out: Path | None,
-    report: Path | None,
-    no_cache: bool,
-    as_json: bool,
-    **options: Any,
+    results: tuple[Path, ...], out: Path | None, report: Path | None, no_cache: bool, as_json: bool, **options: Any
 ) -> None:
     """Map the allowable defect size over a component, from its FE results."""
     from castlife.component.map_file import check_map_output, write_map

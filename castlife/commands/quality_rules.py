@@ -4,15 +4,13 @@ import click
 
 from castlife import console
 from castlife.console import OUTPUT_FILE
-from castlife.cracks.options import numbers, paris_from, paris_option
+from castlife.options.crack import numbers, paris_from, paris_option
 
 
 @click.command()
 @click.option("--thickness", type=float, required=True, help="Of the wall.")
 @click.option("--gradients", default="0,0.5,1,2", metavar="G,...", help="0 is tension and 2 is bending.")
-@click.option(
-    "--stress-range", type=float, help="At the surface; by default where each crack starts to grow."
-)
+@click.option("--stress-range", type=float, help="At the surface; by default where each crack starts to grow.")
 @click.option("--threshold", type=float, default=5.0, help="ΔK at which a crack starts, in MPa√m.")
 @click.option("--toughness", type=float, default=45.0, help="K at which it breaks, in MPa√m.")
 @paris_option
@@ -37,12 +35,9 @@ def command(as_json: bool, **options: Any) -> None:
     ]
     for start in range(0, len(rules.rows), len(DEFECT_LEVELS)):
         rows = rules.rows[start : start + len(DEFECT_LEVELS)]
-        lines.append(
-            f"{rows[0]['place']:8}{rows[0]['gradient']:9g}" + "".join(f"{r['capacity']:11.3g}" for r in rows)
-        )
+        lines.append(f"{rows[0]['place']:8}{rows[0]['gradient']:9g}" + "".join(f"{r['capacity']:11.3g}" for r in rows))
     lines += [
-        f"p for a ring crack of {r['length_over_radius']:g} cavity radii: {r['p']:.3f}"
-        for r in rules.cavity_factors
+        f"p for a ring crack of {r['length_over_radius']:g} cavity radii: {r['p']:.3f}" for r in rules.cavity_factors
     ]
     summary = "\n".join(lines)
     outputs.write("Quality rules", summary, rules.rows, lambda: quality_figure(rules), given, rules.warnings)

@@ -5,8 +5,8 @@ from typing import Any
 import click
 
 from castlife.console import INPUT_FILE, finish, json_option
-from castlife.defect_options import load_options
-from castlife.history_options import history_options, read_defect
+from castlife.options.defect import load_options
+from castlife.options.history import history_options, read_defect
 
 _DISTRIBUTION = "lognormal:MEDIAN,LOG_SD or weibull:MINIMUM,SCALE,SHAPE"
 _SCATTER = ("strength_scatter", "load_scatter", "size_scatter", "capacity", "samples", "seed")
@@ -20,14 +20,10 @@ def _sampling(function: Callable[..., Any]) -> Callable[..., Any]:
 def _scatter(function: Callable[..., Any]) -> Callable[..., Any]:
     for option in (
         _sampling,
-        click.option(
-            "--capacity", metavar="DISTRIBUTION", help=f"The damage sum at failure: {_DISTRIBUTION}."
-        ),
+        click.option("--capacity", metavar="DISTRIBUTION", help=f"The damage sum at failure: {_DISTRIBUTION}."),
         click.option("--size-scatter", type=float, help="Standard deviation of ln √area."),
         click.option("--load-scatter", default=0.0, help="Standard deviation of ln(load)."),
-        click.option(
-            "--strength-scatter", type=float, help="Standard deviation of ln(strength); default: the card's."
-        ),
+        click.option("--strength-scatter", type=float, help="Standard deviation of ln(strength); default: the card's."),
     ):
         function = option(function)
     return function
@@ -56,7 +52,7 @@ def command() -> None:
 @json_option
 def duty(as_json: bool, **options: Any) -> None:
     """From the distributions of duty and capacity."""
-    from castlife.risk import duty_risk
+    from castlife.durability.risk import duty_risk
 
     _report(duty_risk(**options), as_json)
 
@@ -71,13 +67,11 @@ def duty(as_json: bool, **options: Any) -> None:
     default="linear",
     help="How to find K_Cr.",
 )
-@click.option(
-    "--count", type=float, help="The mean number of such defects in a part.  [default: exactly one]"
-)
+@click.option("--count", type=float, help="The mean number of such defects in a part.  [default: exactly one]")
 @_scatter
 def defect(case_file: Path | None, history: Path | None, as_json: bool, **flags: Any) -> None:
     """Of one defect, or several at one stress, under a constant amplitude or a history."""
-    from castlife.risk import defect_risk
+    from castlife.durability.risk import defect_risk
 
     own = {name: flags.pop(name) for name in (*_SCATTER, "life", "repeats", "count")}
     if history and any(flags[name] is not None for name in ("amplitude", "ratio", "max", "min", "steps")):
@@ -92,16 +86,12 @@ def defect(case_file: Path | None, history: Path | None, as_json: bool, **flags:
 @click.argument("defect_map", metavar="MAP.vtu", type=INPUT_FILE)
 @click.option("--count", type=float, required=True, help="The mean number of defects on a part's surface.")
 @click.option(
-    "--median-size",
-    "median_sqrt_area_um",
-    type=float,
-    metavar="UM",
-    help="Their median √area; default: the card's.",
+    "--median-size", "median_sqrt_area_um", type=float, metavar="UM", help="Their median √area; default: the card's."
 )
 @_scatter
 @json_option
 def part(as_json: bool, **options: Any) -> None:
     """Of a mapped part with defects at random places."""
-    from castlife.part_risk import part_risk
+    from castlife.durability.part_risk import part_risk
 
     _report(part_risk(**options), as_json)

@@ -5,7 +5,7 @@ import click
 
 from castlife import console
 from castlife.console import INPUT_FILE, OUTPUT_FILE
-from castlife.cracks.options import crack_from, crack_options, numbers, refuse, shape_options
+from castlife.options.crack import crack_from, crack_options, numbers, refuse, shape_options
 
 _LINES = {
     "k_deepest_mpa_sqrt_m": "KI at the deepest point: {:.4g} MPa√m",
@@ -30,9 +30,7 @@ def _in_component(crack: Any, path: Path, where: dict[str, Any], options: dict[s
         raise ValueError(f"{path} has {len(result.steps)} steps. Choose one with --step.")
     direction = None if normal is None else numbers(normal, "--normal", 3)
     step = 1 if step is None else step
-    return component_stress_intensity(
-        crack, result, numbers(at, "--at", 3), step=step, normal=direction, **options
-    )
+    return component_stress_intensity(crack, result, numbers(at, "--at", 3), step=step, normal=direction, **options)
 
 
 @click.command()
@@ -70,15 +68,8 @@ def command(no_cache: bool, as_json: bool, **options: Any) -> None:
         values = [point[key] for point in result.front]
         if key == "k1" or max(map(abs, values)) > 1e-4 * result.k_max_mpa_sqrt_m:
             lines.append(f"{name}: {min(values):.4g} to {max(values):.4g} MPa√m")
-    summary = "\n".join(
-        lines + [line.format(found[key]) for key, line in _LINES.items() if found[key] is not None]
-    )
+    summary = "\n".join(lines + [line.format(found[key]) for key, line in _LINES.items() if found[key] is not None])
     outputs.write(
-        "Stress intensities",
-        summary,
-        front_rows(result),
-        lambda: front_figure(result),
-        given,
-        result.warnings,
+        "Stress intensities", summary, front_rows(result), lambda: front_figure(result), given, result.warnings
     )
     console.finish(found, summary, as_json=as_json)

@@ -37,16 +37,11 @@ def load_classes(source: PathLike = DEFAULT_CLASSES) -> SizeClasses:
             raise ValueError(f"{path}: name the unit of the size, such as sqrt_area_um or sqrt_area_mm.")
         sizes = table.numbers(*_SIZE, unit="um")
     else:
-        length, depth = (
-            table.numbers("length", "l", unit="mm"),
-            table.numbers("depth", "height", "h", unit="mm"),
-        )
+        length, depth = (table.numbers("length", "l", unit="mm"), table.numbers("depth", "height", "h", unit="mm"))
         sizes = 1e3 * np.sqrt(np.pi * length.clip(0) * depth.clip(0) / 4)
     names = table.texts("class", "level", "name", "defect level")
     if sizes.min() <= 0 or min(len(set(sizes)), len(set(names))) < len(sizes) or len(sizes) > MAX_CLASSES:
-        raise ValueError(
-            f"{path} must hold at most {MAX_CLASSES} classes, each of its own name and positive size."
-        )
+        raise ValueError(f"{path} must hold at most {MAX_CLASSES} classes, each of its own name and positive size.")
     order = np.argsort(sizes)
     return SizeClasses(
         "SS 11 40 60" if shipped else path.name, tuple(names[i] for i in order), tuple(sizes[order].tolist())

@@ -23,9 +23,7 @@ REACHES = (FULL_REACH, 6, 4)
 
 def check_possible(found: DefectMap, accuracy: str) -> None:
     if found.rule.method != "dsg" or found.rule.counts:
-        raise ValueError(
-            "A closer look needs a map by the method dsg, with load cycles rather than a history."
-        )
+        raise ValueError("A closer look needs a map by the method dsg, with load cycles rather than a history.")
     if accuracy not in ACCURACIES:
         raise ValueError(f"Unknown accuracy '{accuracy}'. Choose one of: {', '.join(ACCURACIES)}.")
     for key in ("chaboche", "dsg.elastoplastic"):
@@ -86,16 +84,12 @@ def look(found: DefectMap, check: Check, wall: str, accuracy: str, cache: bool) 
     criterion = DsgCriterion.of(found.rule.material, "elastoplastic")
     far = check.far * check.factors
     if wall == "through" or (far > criterion.plain_limit).any():
-        return Look(
-            check, notes=("No closer look can accept it: the wall is pierced or the material overloaded.",)
-        )
+        return Look(check, notes=("No closer look can accept it: the wall is pierced or the material overloaded.",))
     if check.axes is None:
         return Look(check, notes=("No closer look: for a buried pore the quick check stands.",))
     chosen = np.flatnonzero((check.utilisations > 1) | (check.utilisations == check.utilisations.max()))
     try:
-        looks = [
-            _one_cycle(found, check, cycle, wall == "near", accuracy, cache) for cycle in chosen.tolist()
-        ]
+        looks = [_one_cycle(found, check, cycle, wall == "near", accuracy, cache) for cycle in chosen.tolist()]
     except ValueError as error:
         return Look(check, notes=(f"No closer look, so the quick check stands: {str(error).rstrip('.')}.",))
     local, utilisations = check.local.copy(), check.utilisations.copy()
@@ -109,8 +103,5 @@ def look(found: DefectMap, check: Check, wall: str, accuracy: str, cache: bool) 
     mismatches = [mismatch for _, _, mismatch, _ in looks if mismatch is not None]
     by = SUBMODEL if all(way == SUBMODEL for _, way, *_ in looks) else LOCAL_CYCLE
     return Look(
-        refined,
-        by,
-        max(mismatches, default=None),
-        tuple(dict.fromkeys(n for *_, notes in looks for n in notes)),
+        refined, by, max(mismatches, default=None), tuple(dict.fromkeys(n for *_, notes in looks for n in notes))
     )

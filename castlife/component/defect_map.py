@@ -51,13 +51,8 @@ class DefectMap:
         areas = self.fields["surface_area_mm2"]
         areas = areas if areas.any() else np.ones(len(areas))
         totals = np.bincount(self.fields["size_class"] + 1, areas, len(self.classes.names) + 2) / areas.sum()
-        rows = zip(
-            (NO_CLASS, *self.classes.names), (0.0, *self.classes.sqrt_area_um), totals[1:], strict=True
-        )
-        shares = [
-            {"class": name, "sqrt_area_um": size, "surface_percent": 100 * share}
-            for name, size, share in rows
-        ]
+        rows = zip((NO_CLASS, *self.classes.names), (0.0, *self.classes.sqrt_area_um), totals[1:], strict=True)
+        shares = [{"class": name, "sqrt_area_um": size, "surface_percent": 100 * share} for name, size, share in rows]
         absent = [{"class": "no stress", "sqrt_area_um": None, "surface_percent": 100 * totals[0]}]
         return shares + (absent if totals[0] else [])
 

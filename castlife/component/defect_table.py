@@ -67,13 +67,9 @@ def read_defects(path: PathLike) -> tuple[list[Measured], list[str]]:
         length, width, depth = (float(values[row]) for values in sizes.values())
         # The length is the longer side, so a defect that was measured the other way round is turned.
         angle = None if math.isnan(angles[row]) else float(angles[row]) + 90 * (width > length)
-        flaw = Flaw(
-            max(length, width), min(length, width), depth, float(np.nan_to_num(ligaments[row])), angle
-        )
+        flaw = Flaw(max(length, width), min(length, width), depth, float(np.nan_to_num(ligaments[row])), angle)
         defects.append(Measured(name, part, positions[row], flaw, not math.isnan(ligaments[row]), where))
     used = {table.find(*names, unit="mm") for names in _KNOWN.values()}
     # A misspelt optional column would be left out without a word.
-    near = [
-        h for i, h in enumerate(table.headers) if i not in used and name_key(h).startswith(("lig", "ang"))
-    ]
+    near = [h for i, h in enumerate(table.headers) if i not in used and name_key(h).startswith(("lig", "ang"))]
     return defects, [*table.warnings, *(f"The column '{header}' was not used." for header in near)]

@@ -86,9 +86,7 @@ def _groups(measured: list[Measured], sites: list[Site]) -> list[tuple[list[int]
         spot = sites[members[0]].surface[0]
         normal = quietest_direction(spot.stress) if spot.normal is None else spot.normal
         whole = (
-            envelope([flaws[i] for i in members], centres[members], normal)
-            if len(members) > 1
-            else flaws[members[0]]
+            envelope([flaws[i] for i in members], centres[members], normal) if len(members) > 1 else flaws[members[0]]
         )
         groups.append((members.tolist(), whole))
     return groups
@@ -111,9 +109,7 @@ def _verdict(
     if wall == "through":
         notes.append("It goes through the wall, so it is rejected whatever the stress.")
     elif wall and look.by != SUBMODEL:
-        notes.append(
-            "It is near an edge or the far wall, where the stress on it can be higher than computed."
-        )
+        notes.append("It is near an edge or the far wall, where the stress on it can be higher than computed.")
     if (life is not None and life < SHORTEST_LIFE) or (
         found.rule.counts and check.utilisations.max() > found.rule.miner.highest_utilisation
     ):
@@ -184,9 +180,7 @@ def inspect_defects(
         closer.check_possible(found, accuracy)
     sites = find_sites(found.component, measured, tolerance)
     looks, walls, groups = {}, {}, _groups(measured, sites)
-    for members, flaw in tqdm(
-        groups, unit="defect", leave=False, disable=None if progress else True, delay=2
-    ):
+    for members, flaw in tqdm(groups, unit="defect", leave=False, disable=None if progress else True, delay=2):
         # One defect has one verdict: the worst of the whole at each member's place, and of each on its own.
         shapes = dict.fromkeys((i, each) for i in members for each in (flaw, sites[i].flaw))
         try:
@@ -203,9 +197,7 @@ def inspect_defects(
         for i in members:
             looks[i], walls[i] = look, wall
     others = {i: tuple(measured[j].id for j in members if j != i) for members, _ in groups for i in members}
-    verdicts = [
-        _verdict(found, each, sites[i], looks[i], walls[i], others[i]) for i, each in enumerate(measured)
-    ]
+    verdicts = [_verdict(found, each, sites[i], looks[i], walls[i], others[i]) for i, each in enumerate(measured)]
     checks = [looks[i].check for i in range(len(measured))]
     cycles = [found.loading.weights[found.rule.verdict(c.utilisations)[2]] @ c.spot.stress for c in checks]
     notes = (*found.warnings, *warnings, *_summarise_notes(verdicts))

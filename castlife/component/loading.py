@@ -30,9 +30,7 @@ def _combination(text: str, result: Result) -> Array:
     compact = re.sub(r"(?<!\d)\s+|\s+(?!\d)", "", text)
     compact = compact if compact.startswith(("+", "-")) else f"+{compact}"
     if _TERM.sub("", compact):
-        raise ValueError(
-            f"'{text}' is not a step. Write a step's number, or a sum such as 1.5*2+3; 0 is no load."
-        )
+        raise ValueError(f"'{text}' is not a step. Write a step's number, or a sum such as 1.5*2+3; 0 is no load.")
     weights = np.zeros(len(result.steps))
     for sign, factor, number in _TERM.findall(compact):
         if int(number):
@@ -87,9 +85,7 @@ def build_loading(
     residual: int | str | None,
 ) -> Loading:
     if (step is None) != (ratio is None and spectrum is None) or (step is None and not cycles):
-        raise ValueError(
-            "Give the load as --cycle MAXSTEP:MINSTEP, or as --step K with --ratio R or --history FILE."
-        )
+        raise ValueError("Give the load as --cycle MAXSTEP:MINSTEP, or as --step K with --ratio R or --history FILE.")
     if spectrum is not None and (cycles or ratio is not None):
         raise ValueError("--history scales one --step. It cannot be combined with --cycle or --ratio.")
     ends = {}
@@ -107,9 +103,7 @@ def build_loading(
             ends[name] = list(np.outer([high, low], _combination(str(step), result)))
     for name, (first, second) in ends.items():
         if np.array_equal(first, second) or not np.isfinite([first, second]).all():
-            raise ValueError(
-                f"The cycle '{name}' needs two different, finite ends. For an unloaded end write 0."
-            )
+            raise ValueError(f"The cycle '{name}' needs two different, finite ends. For an unloaded end write 0.")
     weights = np.array(list(ends.values())) + (0 if residual is None else _combination(str(residual), result))
     used = np.flatnonzero(weights.any(axis=(0, 1)))
     return Loading(tuple(ends), tuple((used + 1).tolist()), weights[:, :, used], str(residual or ""))

@@ -73,10 +73,7 @@ def _contents(found: DefectMap) -> tuple[dict[str, np.ndarray], dict[str, np.nda
             on_points[f"displacement_step{step}_mm"] = part.displacement[:, column]
     loose = {_SETTINGS: np.frombuffer(_settings(found), dtype=np.uint8)}
     if len(part.extra_nodes):
-        loose |= {
-            "extra_nodes": part.extra_nodes,
-            "extra_stress_mpa": part.stress[count:].ravel().astype(np.float32),
-        }
+        loose |= {"extra_nodes": part.extra_nodes, "extra_stress_mpa": part.stress[count:].ravel().astype(np.float32)}
     return on_points, loose
 
 
@@ -87,9 +84,7 @@ def _write_vtu(
     count = len(part.node_ids)
     cells = part.cells or {"vertex": np.arange(count)[:, None]}
     types, sizes = np.repeat([VTK_TYPES[kind] for kind in cells], [len(a) for a in cells.values()], axis=0).T
-    file.write(
-        b'<?xml version="1.0"?>\n<VTKFile type="UnstructuredGrid" version="1.0" byte_order="LittleEndian" '
-    )
+    file.write(b'<?xml version="1.0"?>\n<VTKFile type="UnstructuredGrid" version="1.0" byte_order="LittleEndian" ')
     file.write(b'header_type="UInt64">\n<UnstructuredGrid>\n')
     _write_arrays(file, "FieldData", loose)
     file.write(f'<Piece NumberOfPoints="{count}" NumberOfCells="{len(types)}">\n'.encode())
@@ -135,9 +130,7 @@ def read_map(path: PathLike) -> DefectMap:
     path.stat()
     mesh = load_mesh(path) if path.suffix.lower() == ".vtu" else None
     if mesh is None or _SETTINGS not in mesh.field_data:
-        raise ValueError(
-            f"{path} is not a map as 'castlife map --out MAP.vtu' writes it. Make the map first."
-        )
+        raise ValueError(f"{path} is not a map as 'castlife map --out MAP.vtu' writes it. Make the map first.")
     try:
         settings = json.loads(mesh.field_data[_SETTINGS].astype(np.uint8).tobytes())
         if settings["format_version"] > FORMAT_VERSION:

@@ -11,8 +11,8 @@ from castlife.component.defect_map import DefectMap
 from castlife.component.loading import build_loading, classed
 from castlife.component.model import Component
 from castlife.component.shapes import pit_response
+from castlife.durability.history import read_spectrum
 from castlife.files import PathLike
-from castlife.history import read_spectrum
 from castlife.materials.card import MaterialLike, load_material
 from castlife.materials.tensor import von_mises
 from castlife.postproc.component.rule import MEAN_STRESS_FACTOR, Rule
@@ -72,13 +72,9 @@ def _doubts(component: Component, weights: np.ndarray, rule: Rule, sizes: np.nda
                 "criteria assume that the part stays elastic away from the defect."
             )
     if rule.k_cr is not None:
-        doubts.append(
-            "One K_Cr for all stress states can be unsafe: a hemisphere has 2.06 in tension, 2.5 in shear."
-        )
+        doubts.append("One K_Cr for all stress states can be unsafe: a hemisphere has 2.06 in tension, 2.5 in shear.")
     if rule.life_cycles > LIMIT_CYCLES:
-        doubts.append(
-            "The strength at 10⁶ cycles is taken as the fatigue limit, so a longer life changes nothing."
-        )
+        doubts.append("The strength at 10⁶ cycles is taken as the fatigue limit, so a longer life changes nothing.")
     if component.points is None:
         doubts.append("The result has no coordinates, so the map cannot be drawn or inspected. Give --mesh.")
     elif not component.is_solid:
@@ -124,35 +120,25 @@ def map_defects(
     if history is None and (repeats, miner, damage_sum) != (1.0, "elementary", 1.0):
         raise ValueError("--repeats, --miner and --damage-sum belong to a --history.")
     share = (
-        1.0
-        if survival is None
-        else survival_factor(survival, strength_log_sd(card, strength_scatter), load_scatter)
+        1.0 if survival is None else survival_factor(survival, strength_log_sd(card, strength_scatter), load_scatter)
     )
     spectrum, notes = None, []
     if history is not None:
         counted, read_notes = read_spectrum(history, repeats)
         spectrum, notes = classed(counted, Miner.of(card, miner).slope), list(read_notes)
     counts = () if spectrum is None else tuple(spectrum.counts.tolist())
-    rule = Rule(
-        card, method.lower(), k_cr, life, _safety(safety_factor), survival, share, counts, miner, damage_sum
-    )
+    rule = Rule(card, method.lower(), k_cr, life, _safety(safety_factor), survival, share, counts, miner, damage_sum)
 
     result = read_result(result) if isinstance(result, str | os.PathLike) else result
-    loading = build_loading(
-        result, [cycles] if isinstance(cycles, str) else cycles, step, ratio, spectrum, residual
-    )
+    loading = build_loading(result, [cycles] if isinstance(cycles, str) else cycles, step, ratio, spectrum, residual)
     if message := looks_like_pascal(result):
         raise ValueError(message)
     component = Component.of(result, loading.steps)
     if not np.isfinite(component.stress[:, :, 0]).all(axis=1).any():
-        raise ValueError(
-            "No node has a stress in all the steps that the load uses. Write the same nodes in each."
-        )
+        raise ValueError("No node has a stress in all the steps that the load uses. Write the same nodes in each.")
     pit = pit_response(b_over_a, c_over_a, rule.poisson) if rule.method == "dsg" and k_cr is None else None
     places = component.places()
-    rows = allowable_sizes(
-        component.stress, component.row_nodes, loading.weights, places, rule, pit, b_over_a == 1
-    )
+    rows = allowable_sizes(component.stress, component.row_nodes, loading.weights, places, rule, pit, b_over_a == 1)
     fields = _fields(component, rows, places.buried, c_over_a, rule, size_classes)
     notes += _doubts(component, loading.weights, rule, fields["allowable_sqrt_area_um"])
     sources = tuple(path.name for path in result.files)

@@ -54,9 +54,7 @@ def _factored(found: DefectMap, spot: Spot) -> tuple[Array, Array]:
     return cycles * factors[:, None, None], factors
 
 
-def _check(
-    found: DefectMap, flaw: Flaw, spot: Spot, peak: Array, usual: Array, size_mm: Array, *frame: Array
-) -> Check:
+def _check(found: DefectMap, flaw: Flaw, spot: Spot, peak: Array, usual: Array, size_mm: Array, *frame: Array) -> Check:
     """``peak`` is the local Crossland stress on this defect, and ``usual`` that on the map's own shape."""
     rule, (cycles, factors) = found.rule, _factored(found, spot)
     far = crossland_stress(cycles, rule.alpha)
@@ -66,9 +64,7 @@ def _check(
     local = np.maximum(peak, far)
     utilisations = rule.utilisation(cycles, local, 1e3 * size_mm)
     allowable = float(rule.allowable_size(cycles[None], far[None], local[None])[0][0])
-    return Check(
-        flaw, spot, utilisations, 1e3 * size_mm, far / factors, local / factors, factors, allowable, *frame
-    )
+    return Check(flaw, spot, utilisations, 1e3 * size_mm, far / factors, local / factors, factors, allowable, *frame)
 
 
 def check_pore(found: DefectMap, flaw: Flaw, spot: Spot) -> Check:
@@ -84,9 +80,7 @@ def check_pore(found: DefectMap, flaw: Flaw, spot: Spot) -> Check:
 def check_pit(found: DefectMap, flaw: Flaw, spot: Spot) -> Check:
     """At the worst angle, or at the measured one, on whichever side of the load is worse."""
     rule, cycles = found.rule, _factored(found, spot)[0]
-    axes = pits.surface_axes(
-        pits.quietest_direction(cycles.reshape(-1, 6)) if spot.normal is None else spot.normal
-    )
+    axes = pits.surface_axes(pits.quietest_direction(cycles.reshape(-1, 6)) if spot.normal is None else spot.normal)
     plane, loaded = pits.in_surface(cycles, axes)
     peak: Array = np.zeros(len(cycles))
     usual = angles = floor = peak
@@ -97,9 +91,7 @@ def check_pit(found: DefectMap, flaw: Flaw, spot: Spot) -> Check:
         peak, angles = pits.worst_angle(plane, pit, rule.alpha, is_round=flaw.width == flaw.length)
         if rule.k_cr is not None:
             own = pit_response(*found.shape, rule.poisson)
-            usual = np.maximum(
-                pits.worst_angle(plane, own, rule.alpha, is_round=found.shape[0] == 1)[0], floor
-            )
+            usual = np.maximum(pits.worst_angle(plane, own, rule.alpha, is_round=found.shape[0] == 1)[0], floor)
     size = np.full(len(cycles), flaw.sqrt_area())
     worst = _check(found, flaw, spot, np.maximum(peak, floor), usual, size, axes, angles)
     directions = [np.radians(opening_directions(cycle)) for cycle in plane]
@@ -117,7 +109,4 @@ def check_pit(found: DefectMap, flaw: Flaw, spot: Spot) -> Check:
 
 def worst_of(found: DefectMap, checks: list[Check]) -> Check:
     # Where the plain material governs, utilisations tie, and the stress on the defect decides.
-    return max(
-        checks,
-        key=lambda c: (round(found.rule.verdict(c.utilisations)[0], 9), c.local.max(initial=-math.inf)),
-    )
+    return max(checks, key=lambda c: (round(found.rule.verdict(c.utilisations)[0], 9), c.local.max(initial=-math.inf)))

@@ -77,11 +77,7 @@ def _in_solid(component: Component, defect: Measured, inside: bool, tolerance: f
         ligament = flaw.ligament if on_surface else min(flaw.ligament, ligament) or flaw.ligament
     if not ligament:
         return Site(replace(flaw, ligament=0.0), feet[0].point, surface, [])
-    centre = (
-        feet[0].point - skin.normal_at(feet[0]) * (ligament + flaw.depth / 2)
-        if on_surface
-        else defect.position
-    )
+    centre = feet[0].point - skin.normal_at(feet[0]) * (ligament + flaw.depth / 2) if on_surface else defect.position
     matrix, outside = component.locator.weights(centre[None])
     if outside[0] > _WALL_MARGIN:
         raise ValueError(f"{defect.where}: with its ligament, defect '{defect.id}' lies beyond the far wall.")
@@ -107,10 +103,7 @@ def _among_nodes(component: Component, tree: KDTree, defect: Measured, tolerance
             tolerance = max(tolerance, 0.9 * spacing)
     if distance > tolerance:
         raise _off_the_part(defect, distance, tolerance)
-    spots = [
-        Spot(defect.position, None, stress)
-        for stress in component.stress[np.isin(component.row_nodes, nodes)]
-    ]
+    spots = [Spot(defect.position, None, stress) for stress in component.stress[np.isin(component.row_nodes, nodes)]]
     spots = [spot for spot in spots if np.isfinite(spot.stress).all()] or spots
     return Site(defect.flaw, defect.position, spots, spots if defect.flaw.ligament else [])
 
@@ -118,26 +111,20 @@ def _among_nodes(component: Component, tree: KDTree, defect: Measured, tolerance
 def find_sites(component: Component, defects: Sequence[Measured], tolerance: float | None) -> list[Site]:
     """``tolerance`` in mm is how far outside a position may lie: by default 0.5, or 2 % of a smaller part."""
     if component.points is None:
-        raise ValueError(
-            "This map has no coordinates, so no defect can be placed on it. Make it with --mesh."
-        )
+        raise ValueError("This map has no coordinates, so no defect can be placed on it. Make it with --mesh.")
     if tolerance is None:
         tolerance = min(0.5, 0.02 * float(np.linalg.norm(np.ptp(component.points, axis=0))))
     elif not 0 <= tolerance <= 50:
         raise ValueError(f"The tolerance must lie between 0 and 50 mm, not {tolerance:g}.")
     if component.is_solid:
         inside = component.locator.contains(np.array([defect.position for defect in defects]))
-        sites = [
-            _in_solid(component, *pair, tolerance) for pair in zip(defects, inside.tolist(), strict=True)
-        ]
+        sites = [_in_solid(component, *pair, tolerance) for pair in zip(defects, inside.tolist(), strict=True)]
     else:
         tree = KDTree(component.points)
         sites = [_among_nodes(component, tree, defect, tolerance) for defect in defects]
     for defect, site in zip(defects, sites, strict=True):
         if not all(np.isfinite(spot.stress).all() for spot in site.surface + site.inner):
-            raise ValueError(
-                f"{defect.where}: the result has no stress at defect '{defect.id}'. Write it there too."
-            )
+            raise ValueError(f"{defect.where}: the result has no stress at defect '{defect.id}'. Write it there too.")
     return sites
 
 
@@ -150,9 +137,7 @@ def wall_check(component: Component, site: Site, flaw: Flaw) -> str:
         return ""
     flaw = flaw.opened()
     axes = surface_axes(spot.normal)
-    ring = [
-        axes[2] * max(flaw.depth, flaw.length / 2) + flaw.length * side for side in (*axes[:2], *-axes[:2])
-    ]
+    ring = [axes[2] * max(flaw.depth, flaw.length / 2) + flaw.length * side for side in (*axes[:2], *-axes[:2])]
     probes = spot.point + np.array([flaw.depth * axes[2], 2.5 * flaw.depth * axes[2], *ring])
     inside = component.locator.contains(probes, _WALL_MARGIN)
     on_edge = any(other.normal @ spot.normal < 0.99 for other in site.surface if other.normal is not None)

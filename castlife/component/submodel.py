@@ -33,9 +33,7 @@ def surface_height(skin: Skin, origin: Array, axes: Array, radius: float) -> Cal
     near = near[unit(skin.area_vectors[near]) @ -axes[2] > np.cos(_STEEPEST)]
     nodes, local = np.unique(skin.triangles[near], return_inverse=True)
     local, points = local.reshape(-1, 3), (skin.points[nodes] - origin) @ axes.T
-    edges = coo_array(
-        (np.ones(local.size), (local.ravel(), np.roll(local, 1, axis=1).ravel())), (len(nodes),) * 2
-    )
+    edges = coo_array((np.ones(local.size), (local.ravel(), np.roll(local, 1, axis=1).ravel())), (len(nodes),) * 2)
     sheet = connected_components(edges, directed=False)[1]
     own = next(foot for foot in skin.feet(origin) if foot.triangle in near)
     points = points[sheet == sheet[np.searchsorted(nodes, own.nodes[0])]]
@@ -131,10 +129,7 @@ def build_submodel(
     cut = mesh.nodes("cut")
     fixed, imposed = np.zeros(mesh.points.shape, dtype=bool), np.zeros((2, *mesh.points.shape))
     fixed[cut], imposed[:, cut] = True, sample(component.displacement, mesh.points[cut]) @ axes.T
-    forces, expected = (
-        [wall_forces(0), wall_forces(1)],
-        rotate(sample(component.stress, mesh.points[cut]), axes),
-    )
+    forces, expected = ([wall_forces(0), wall_forces(1)], rotate(sample(component.stress, mesh.points[cut]), axes))
     if not all(np.isfinite(values).all() for values in (imposed, forces, expected)):
         return None
     model = ElasticModel(mesh, material.require("elastic"), fixed)

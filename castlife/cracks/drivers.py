@@ -59,14 +59,10 @@ def handbook_intensity(crack: Crack, load: CrackLoad, sizes: Array) -> Array:
     width, thickness, _ = section(crack.host)
     if isinstance(crack.host, Bar):
         return handbook.round_bar(sizes[:, :1], thickness, load.tension, load.bending)
-    return handbook.newman_raju(
-        sizes[:, :1], sizes[:, 1:], thickness, width, TIP_ANGLES, load.tension, load.bending
-    )
+    return handbook.newman_raju(sizes[:, :1], sizes[:, 1:], thickness, width, TIP_ANGLES, load.tension, load.bending)
 
 
-def size_limits(
-    largest: tuple[float, ...], reason: str, final: float | None
-) -> tuple[tuple[float, str], ...]:
+def size_limits(largest: tuple[float, ...], reason: str, final: float | None) -> tuple[tuple[float, str], ...]:
     """The limits of a ``Driver``, where the user's ``final`` size may come before the first."""
     limits = [(size, reason) for size in largest]
     if final is not None and final <= largest[0]:
@@ -108,9 +104,7 @@ def read_sif_table(path: PathLike) -> tuple[Array, Array | None, Array, tuple[st
     if (same := np.flatnonzero(np.diff(sizes[ranked]) == 0)).size:
         raise ValueError(f"{table.where(ranked[same[0] + 1])}: this crack size occurs twice. Remove one row.")
     if k_min is not None and (k_min > k_max).any():
-        raise ValueError(
-            f"{table.where(int(np.argmax(k_min > k_max)))}: Kmin exceeds Kmax. Are the columns swapped?"
-        )
+        raise ValueError(f"{table.where(int(np.argmax(k_min > k_max)))}: Kmin exceeds Kmax. Are the columns swapped?")
     return sizes[ranked], None if k_min is None else k_min[ranked], k_max[ranked], table.warnings
 
 

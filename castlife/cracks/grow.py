@@ -8,8 +8,8 @@ import numpy as np
 from castlife.cracks.drivers import handbook_driver, outside_handbook, read_sif_table, table_driver
 from castlife.cracks.loading import CrackLoad, check_finite, yield_warnings
 from castlife.cracks.result import Growth, growth_of
+from castlife.durability.history import read_spectrum
 from castlife.files import PathLike
-from castlife.history import read_spectrum
 from castlife.materials.card import Material, MaterialLike, load_material
 from castlife.materials.growth import GrowthLaw, Nasgro, Paris
 from castlife.materials.tensor import Array
@@ -55,9 +55,7 @@ def _law(law: Paris | None, material: Material) -> GrowthLaw:
 
 def _check_final(initial: float, final: float | None) -> None:
     if final is not None and not initial < final <= LARGEST_CRACK:
-        raise ValueError(
-            f"The final size must exceed the initial {initial:g} mm, and be at most 1e5; got {final}."
-        )
+        raise ValueError(f"The final size must exceed the initial {initial:g} mm, and be at most 1e5; got {final}.")
 
 
 def _with_passes(growth: Growth, spectrum: Spectrum, repeated: bool) -> Growth:
@@ -131,16 +129,12 @@ def grow(
     _check_final(crack.sizes[0], final)
     method = _method(crack, method)
     if residual and (isinstance(crack, CompactTension) or grows_in_3d(crack, method)):
-        raise ValueError(
-            "A residual stress is not available for a specimen, or for growth in three dimensions."
-        )
+        raise ValueError("A residual stress is not available for a specimen, or for growth in three dimensions.")
     fronts, solves = None, 0
     if method == "handbook":
         life = Growing(handbook_driver(crack, load, residual, final), rule, cycles).life()
         if life.sizes.shape[1] == 2 and (life.sizes[:, 0] > handbook.MAX_ASPECT * life.sizes[:, 1]).any():
-            warnings.append(
-                "The crack grows deeper than it is long, beyond the closed form. Use --method solve."
-            )
+            warnings.append("The crack grows deeper than it is long, beyond the closed form. Use --method solve.")
     else:
         from castlife.cracks.kinking import kinked_growth
         from castlife.cracks.marching import solved_driver
@@ -148,18 +142,12 @@ def grow(
 
         elastic = card.require("elastic")
         if isinstance(crack, PennyCrack):
-            life, fronts = kinked_growth(
-                crack, stress, final, rule, cycles, elastic, accuracy, step, progress
-            )
+            life, fronts = kinked_growth(crack, stress, final, rule, cycles, elastic, accuracy, step, progress)
             spread, solves = fronts.spread, len(fronts.points)
             if crack.angle % 180 and cycles.low.min() < 0:
-                warnings.append(
-                    "Compression is taken to close the crack, so its reversed shear adds no growth."
-                )
+                warnings.append("Compression is taken to close the crack, so its reversed shear adds no growth.")
         else:
-            driver, spreads = solved_driver(
-                crack, load, residual, final, rule, cycles, elastic, accuracy, progress
-            )
+            driver, spreads = solved_driver(crack, load, residual, final, rule, cycles, elastic, accuracy, progress)
             life, spread, solves = Growing(driver, rule, cycles).life(), max(spreads), len(spreads)
         warnings += spread_warnings(spread)
     factors = np.array([cycles.low.min(), cycles.high.max()])

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from tqdm import tqdm
@@ -55,13 +56,9 @@ def kinked_growth(
     """The size is the front's mean distance from the centre. Its fastest point advances by ``step`` times that."""
     angle = math.radians((crack.angle + 90) % 180 - 90)
     if abs(math.degrees(angle)) > MAX_ANGLE + 1e-9:
-        raise ValueError(
-            f"A crack can grow from an angle of at most {MAX_ANGLE:g} degrees; got {crack.angle:g}."
-        )
+        raise ValueError(f"A crack can grow from an angle of at most {MAX_ANGLE:g} degrees; got {crack.angle:g}.")
     if not STEP_RANGE[0] <= step <= STEP_RANGE[1]:
-        raise ValueError(
-            f"The step must be {STEP_RANGE[0]} to {STEP_RANGE[1]} of the crack's size; got {step}."
-        )
+        raise ValueError(f"The step must be {STEP_RANGE[0]} to {STEP_RANGE[1]} of the crack's size; got {step}.")
     if stress < 0:
         raise ValueError("A buried crack needs a positive --stress to grow.")
     # The mesh's plane lies midway between the first crack and the last, so that neither is steep on it.
@@ -69,7 +66,8 @@ def kinked_growth(
     cos, sin = math.cos(angle / 2), math.sin(angle / 2)
     to_load = np.array([[cos, -sin, 0], [sin, cos, 0], [0, 0, 1]])
     surface = CrackSurface.penny(crack.radius, -angle / 2, fineness)
-    rows, solved, reason, before = [], [], "", 0.0
+    rows: list[Any] = []
+    solved, reason, before = [], "", 0.0
     cycles = size = 0.0
     for _ in tqdm(range(MAX_STEPS), "crack fronts", math.inf, leave=False, disable=not progress):
         values = solve_fields(kinked_mesh(surface, fineness), [field], elastic)[0]

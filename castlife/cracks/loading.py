@@ -31,14 +31,10 @@ class CrackLoad:
         check_finite(stress=stress, bending_stress=bending, force=force)
         if isinstance(crack, CompactTension):
             if stress or bending or not force:
-                raise ValueError(
-                    "A compact-tension specimen is loaded by --force, in N, and not by a stress."
-                )
+                raise ValueError("A compact-tension specimen is loaded by --force, in N, and not by a stress.")
             return cls(force=force)
         if force or not (stress or bending):
-            raise ValueError(
-                "This crack is loaded by a --stress other than zero, in MPa, and not by a force."
-            )
+            raise ValueError("This crack is loaded by a --stress other than zero, in MPa, and not by a force.")
         if bending and (not isinstance(crack, SurfaceCrack) or isinstance(crack.host, HalfSpace)):
             raise ValueError("Bending needs a surface crack in a plate (--thickness) or a bar (--bar).")
         if isinstance(crack, SurfaceCrack) and stress_gradient(crack.host):

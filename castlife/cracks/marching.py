@@ -96,9 +96,9 @@ def solved_driver(
 
     def guides(sizes: Array) -> tuple[Array, Array]:
         """Under each load, and under unit tension, which never crosses zero and so scales the errors."""
-        return np.stack([_guide(crack, one, sizes) for one in loads], 1), _guide(
-            crack, CrackLoad(1, 0, 1), sizes
-        )[:, None]
+        return np.stack([_guide(crack, one, sizes) for one in loads], 1), _guide(crack, CrackLoad(1, 0, 1), sizes)[
+            :, None
+        ]
 
     def intensity(sizes: Array) -> tuple[Array, Array]:
         # Beyond the last station the error only predicts where the next one goes.
@@ -112,9 +112,7 @@ def solved_driver(
         driver = replace(driver, reshape=partial(_in_bar, crack.host.diameter))
     sizes = np.array(crack.sizes)
     planned = STATIONS[accuracy] + (_BY_A_CAVITY if isinstance(crack, RingCrack) or _core(crack).any() else 0)
-    for done in tqdm(
-        range(1, planned + _SPARE + 1), "crack solves", planned, leave=False, disable=not progress
-    ):
+    for done in tqdm(range(1, planned + _SPARE + 1), "crack solves", planned, leave=False, disable=not progress):
         if not ASPECTS[0] <= round(sizes[0] / sizes[-1], 9) <= ASPECTS[1]:
             raise RuntimeError(
                 f"At a depth of {sizes[0]:.3g} mm the crack's shape leaves the range that can be meshed. "
@@ -123,9 +121,7 @@ def solved_driver(
         current = crack.resized(*sizes.tolist())
         solved = solve_crack(current, loads, elastic, fineness)
         rough, scale = guides(sizes[None])
-        errors.append(
-            (np.array([tip_intensities(current, values) for values in solved]) - rough[0]) / scale[0]
-        )
+        errors.append((np.array([tip_intensities(current, values) for values in solved]) - rough[0]) / scale[0])
         places.append(float(place(sizes)))
         spreads.append(solved[0].spread)
         if done > 1:

@@ -74,9 +74,7 @@ class Outputs:
                 view=None,
                 plots=[(draw(), title)],
                 listings=[Listing(title, list(rows[0]), cells)],
-                inputs=[
-                    (f"--{k.replace('_', '-')}", str(v)) for k, v in given.items() if v not in (None, ())
-                ],
+                inputs=[(f"--{k.replace('_', '-')}", str(v)) for k, v in given.items() if v not in (None, ())],
                 material=load_material(self.material),
                 warnings=warnings,
             )
@@ -99,9 +97,7 @@ def front_figure(result: "StressIntensity") -> "Figure":
         key, label = "z_mm", "Distance from the middle of the thickness (mm)"
     figure, axes = new_plot(label, "Stress intensity (MPa√m)")
     for mode, name in (("k1", "KI"), ("k2", "KII"), ("k3", "KIII")):
-        axes.plot(
-            [point[key] for point in result.front], [point[mode] for point in result.front], ".-", label=name
-        )
+        axes.plot([point[key] for point in result.front], [point[mode] for point in result.front], ".-", label=name)
     axes.legend()
     return figure
 
@@ -129,9 +125,7 @@ def quality_figure(rules: "QualityRules") -> "Figure":
     from castlife.plots import new_plot
 
     unit = f"cycles·MPa^{rules.paris_exponent:g}"
-    figure, axes = new_plot(
-        "Defect level (SS 11 40 60)", f"Capacity ({unit})", f"Wall of {rules.thickness_mm:g} mm"
-    )
+    figure, axes = new_plot("Defect level (SS 11 40 60)", f"Capacity ({unit})", f"Wall of {rules.thickness_mm:g} mm")
     gradients = list(dict.fromkeys(row["gradient"] for row in rules.rows))
     for place, style in (("surface", "o-"), ("buried", "s--")):
         for colour, gradient in enumerate(gradients):
@@ -161,14 +155,12 @@ def write_fronts(fronts: "Fronts", outputs: Outputs) -> None:
     flat = {name: values.ravel() for name, values in columns.items()}
     if path := outputs.paths.get("fronts"):
         write_table(
-            path,
-            [dict(zip(flat, row, strict=True)) for row in zip(*flat.values(), strict=True)],
-            outputs.inputs,
+            path, [dict(zip(flat, row, strict=True)) for row in zip(*flat.values(), strict=True)], outputs.inputs
         )
     if path := outputs.paths.get("vtu"):
         import meshio
 
-        nodes = np.arange(columns["step"].size).reshape(columns["step"].shape)
+        nodes: np.ndarray = np.arange(columns["step"].size).reshape(columns["step"].shape)
         beside = np.roll(nodes, -1, axis=1)
         points = np.vstack([np.column_stack([flat.pop(f"{axis}_mm") for axis in "xyz"]), np.zeros(3)])
         corners = [np.stack([np.full(nodes.shape[1], nodes.size), nodes[0], beside[0]], axis=-1)]
@@ -176,4 +168,4 @@ def write_fronts(fronts: "Fronts", outputs: Outputs) -> None:
             corners.append(np.stack(triangle, axis=-1).reshape(-1, 3))
         data = {name: np.r_[values, values[: nodes.shape[1]].mean()] for name, values in flat.items()}
         with atomic_path(path, outputs.inputs) as scratch:
-            meshio.Mesh(points, [("triangle", np.concatenate(corners))], data).write(scratch, "vtu")  # type: ignore[arg-type]
+            meshio.Mesh(points, [("triangle", np.concatenate(corners))], data).write(scratch, "vtu")

@@ -103,10 +103,7 @@ def cavity_factors(exponent: float, material: MaterialLike = "gjs-500-7") -> lis
     for length in RING_LENGTHS:
         cycles = Growing(replace(ring, start=(length,)), law, _PULSATING).life().cycles[-1]
         rows.append(
-            {
-                "length_over_radius": length,
-                "p": float(cycles + penny_life(1 + _RING_END)) / penny_life(1 + length),
-            }
+            {"length_over_radius": length, "p": float(cycles + penny_life(1 + _RING_END)) / penny_life(1 + length)}
         )
     return rows
 
@@ -129,9 +126,7 @@ def quality_rules(
     Of the ``law`` only C and m count. With ``cavity`` the factors p are solved for as well.
     """
     if not _THINNEST <= thickness <= 1e4:
-        raise ValueError(
-            f"The thickness must be {_THINNEST:g} to 10000 mm, so that every level fits; got {thickness}."
-        )
+        raise ValueError(f"The thickness must be {_THINNEST:g} to 10000 mm, so that every level fits; got {thickness}.")
     if not 0 < len(gradients) <= 20 or not all(0 <= gradient <= 2 for gradient in gradients):
         raise ValueError("Give 1 to 20 gradients, each from 0 (tension) to 2 (bending).")
     if not 0 < threshold < toughness < math.inf:
@@ -149,13 +144,7 @@ def quality_rules(
                     driver = _surface(height, length / 2, thickness, gradient)
                 else:
                     driver = _buried(length, height, thickness, gradient)
-                row = {
-                    "place": place,
-                    "gradient": gradient,
-                    "level": level,
-                    "length_mm": length,
-                    "height_mm": height,
-                }
+                row = {"place": place, "gradient": gradient, "level": level, "length_mm": length, "height_mm": height}
                 rows.append({**row, **_capacity(driver, law, threshold, stress_range)})
     warnings: tuple[str, ...] = ()
     if stress_range is None:

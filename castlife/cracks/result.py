@@ -44,9 +44,7 @@ class Growth:
 
 def _row(life: Life, row: int) -> dict[str, float | None]:
     names = [("crack_mm", "k_max", "k_min"), ("half_length_mm", "k_max_surface", "k_min_surface")]
-    values: dict[str, float | None] = {
-        "cycles": float(life.cycles[row]) if life.cycles[row] < math.inf else None
-    }
+    values: dict[str, float | None] = {"cycles": float(life.cycles[row]) if life.cycles[row] < math.inf else None}
     for tip, (size, high, low) in enumerate(names[: life.sizes.shape[1]]):
         values[size] = float(life.sizes[row, tip])
         values[f"{high}_mpa_sqrt_m"] = float(life.k_max[row, tip])
@@ -66,9 +64,7 @@ def _warnings(life: Life, law: GrowthLaw) -> list[str]:
     if isinstance(law, Paris) and law.closure != "none":
         ratios = (life.k_min / np.where(life.k_max > 0, life.k_max, np.inf)).round(9)
         if ratios.min() < CLOSURE_RATIOS[0] or ratios.max() > CLOSURE_RATIOS[1]:
-            warnings.append(
-                "R leaves the range of the closure function, -1 to 0.7. Beyond it U keeps its last value."
-            )
+            warnings.append("R leaves the range of the closure function, -1 to 0.7. Beyond it U keeps its last value.")
     return warnings
 
 

@@ -75,13 +75,9 @@ def summarise(crack: Crack, values: FrontValues, material: Material) -> StressIn
     ]
     peak, warnings = float(richard_equivalent(*k.T).max()), spread_warnings(values.spread)
     if k[:, 0].min() < -1e-3 * np.abs(k).max():
-        warnings.append(
-            "KI is negative on the front, where real faces would touch. It serves only to superpose."
-        )
+        warnings.append("KI is negative on the front, where real faces would touch. It serves only to superpose.")
     if peak >= (toughness := material.get("nasgro.toughness_mpa_sqrt_m") or math.inf):
-        warnings.append(
-            f"K reaches {peak:.1f} MPa√m, above the toughness of {toughness:g}: this crack is unstable."
-        )
+        warnings.append(f"K reaches {peak:.1f} MPa√m, above the toughness of {toughness:g}: this crack is unstable.")
     deepest = surface = None
     if isinstance(crack, SurfaceCrack):
         deepest = float(k[len(k) // 2, 0])
@@ -99,9 +95,7 @@ def summarise(crack: Crack, values: FrontValues, material: Material) -> StressIn
 
 def _checked(result: StressIntensity, other: StressIntensity) -> StressIntensity:
     keys = ("k_max_mpa_sqrt_m", "k_deepest_mpa_sqrt_m", "k_surface_mpa_sqrt_m")
-    change = (
-        100 * max(abs(getattr(result, key) - getattr(other, key)) for key in keys) / result.k_max_mpa_sqrt_m
-    )
+    change = 100 * max(abs(getattr(result, key) - getattr(other, key)) for key in keys) / result.k_max_mpa_sqrt_m
     note = f"The discretisation error may be up to {change:.0f} % of the largest K. Compare with another --accuracy."
     return replace(result, warnings=(*result.warnings, note)) if change > 3 else result
 
@@ -138,9 +132,7 @@ def stress_intensity(
     if isinstance(crack, SurfaceCrack) and crack.defect:
         # The contours agree even where the mesh is too rough for a slender defect; only another mesh shows that.
         result = _checked(result, solve("fast" if accuracy == "normal" else "normal"))
-    closed_form = (
-        None if outside_handbook(crack) else handbook_intensity(crack, load, np.array([crack.sizes]))
-    )
+    closed_form = None if outside_handbook(crack) else handbook_intensity(crack, load, np.array([crack.sizes]))
     return replace(
         result,
         k_handbook_mpa_sqrt_m=None if closed_form is None else float(closed_form[0, 0]),

@@ -41,9 +41,7 @@ def solve_fields(cracked: CrackedMesh, fields: Sequence[StressField], elastic: E
         return [front_values(cracked, disturbance(model, field), elastic, field) for field in fields]
 
 
-def _solve_compact(
-    crack: CompactTension, force: float, elastic: Elastic, fineness: Resolution
-) -> FrontValues:
+def _solve_compact(crack: CompactTension, force: float, elastic: Elastic, fineness: Resolution) -> FrontValues:
     cracked = compact_mesh(crack.length, crack.width, crack.thickness, crack.plane_strain, fineness)
     held = np.zeros(cracked.mesh.points.shape, dtype=bool)
     held[:, 2] = crack.plane_strain
@@ -53,9 +51,7 @@ def _solve_compact(
     return front_values(cracked, crack_model(cracked, elastic, held).solve(forces), elastic)
 
 
-def solve_crack(
-    crack: Crack, loads: Sequence[CrackLoad], elastic: Elastic, fineness: Resolution
-) -> list[FrontValues]:
+def solve_crack(crack: Crack, loads: Sequence[CrackLoad], elastic: Elastic, fineness: Resolution) -> list[FrontValues]:
     """The values under each load, on the part of the front that symmetry leaves."""
     if isinstance(crack, CompactTension):
         return [_solve_compact(crack, load.force, elastic, fineness) for load in loads]

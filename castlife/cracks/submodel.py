@@ -60,9 +60,7 @@ def _frame(component: Component, at: Array, normal: Array | None, size: float) -
     """The crack's centre, and the rows of its axes: along it, across it, and into the material."""
     foot = component.skin.feet(at)[0]
     if foot.distance > max(0.5, size / 2):
-        raise ValueError(
-            f"The crack's position is {foot.distance:.3g} mm from the surface. Check its axes and units."
-        )
+        raise ValueError(f"The crack's position is {foot.distance:.3g} mm from the surface. Check its axes and units.")
     axes = surface_axes(component.skin.normal_at(foot))
     if normal is None:
         stress = to_matrix(_stress_field(component, foot.point, axes)(np.zeros(3)))
@@ -82,9 +80,7 @@ def _box(component: Component, crack: SurfaceCrack, origin: Array, axes: Array) 
     steps = np.geomspace(crack.depth / 2, _REACH * size, 1500)
 
     def room(start: Array, *directions: Array) -> float:
-        inside = np.all(
-            [component.locator.contains(start + steps[:, None] * way) for way in directions], axis=0
-        )
+        inside = np.all([component.locator.contains(start + steps[:, None] * way) for way in directions], axis=0)
         return float(steps[-1] if inside.all() else steps[np.argmin(inside)])
 
     depth = room(origin, axes[2])
@@ -93,9 +89,7 @@ def _box(component: Component, crack: SurfaceCrack, origin: Array, axes: Array) 
     half_width = room(origin + crack.depth * axes[2], axes[0], -axes[0])
     half_length = room(origin + depth / 2 * axes[2], axes[1], -axes[1])
     if crack.half_length > 0.8 * half_width or size > 0.7 * half_length:
-        raise ValueError(
-            "The crack is too close to an edge of the part, or too large for its curved surface."
-        )
+        raise ValueError("The crack is too close to an edge of the part, or too large for its curved surface.")
     return (half_width, half_length, depth), np.array([half_width == steps[-1], True, depth == steps[-1]])
 
 
@@ -143,9 +137,7 @@ def component_stress_intensity(
     lost = max(-float(reactions @ np.sign(mesh.points[:, 1])) / 2, 0.0)
     force = _section_force(_stress_field(component, origin, axes, strict=False), box)
     if lost > force / 2 > 0:
-        raise RuntimeError(
-            "The crack takes over half of the force off its submodel. Model it in the whole part."
-        )
+        raise RuntimeError("The crack takes over half of the force off its submodel. Model it in the whole part.")
     correction = force / (force - lost) if force else 1.0
     summary = summarise(crack, replace(values, k=correction * values.k, j=correction**2 * values.j), card)
 
@@ -156,12 +148,7 @@ def component_stress_intensity(
             "so K is an estimate."
         )
     if correction > _LARGE_CORRECTION:
-        warnings.append(
-            f"K was raised by {100 * (correction - 1):.0f} % for lost force, which is an estimate."
-        )
+        warnings.append(f"K was raised by {100 * (correction - 1):.0f} % for lost force, which is an estimate.")
     places = (origin + values.points @ axes).tolist()
-    front = [
-        {**point, "x_mm": x, "y_mm": y, "z_mm": z}
-        for point, (x, y, z) in zip(summary.front, places, strict=True)
-    ]
+    front = [{**point, "x_mm": x, "y_mm": y, "z_mm": z} for point, (x, y, z) in zip(summary.front, places, strict=True)]
     return replace(summary, front=front, force_correction=correction, warnings=tuple(warnings))

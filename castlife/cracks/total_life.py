@@ -34,7 +34,9 @@ def growth_life(
     law, depth = Nasgro.of(card), sqrt_area_um * 1e-3 * math.sqrt(2 / math.pi) + INITIATION_MM
     if depth >= min(handbook_limits(SurfaceCrack(1e-4, 1e-4, host))):
         unknown = np.full((1, 1), np.nan)
-        note = f"The crack of {depth:.3g} mm at which initiation ends is too large for this section, so no growth counts."
+        note = (
+            f"The crack of {depth:.3g} mm at which initiation ends is too large for this section, so no growth counts."
+        )
         life = Life("geometry-limit", np.zeros(1), np.array([[depth]]), unknown, unknown)
         return replace(growth_of(life, law, "handbook", []), history=[], warnings=(note,))
     angles = np.radians(np.arange(0, 180, 0.25))
@@ -48,7 +50,5 @@ def growth_life(
     unit_load = CrackLoad.on(crack, 1.0, 0.0, 0.0)
     spectrum = Spectrum(low[[worst]], high[[worst]], np.ones(1))
     life = Growing(handbook_driver(crack, unit_load, 0.0, None), law, spectrum).life()
-    warnings = yield_warnings(high[worst], card) + section_warnings(
-        crack, life, high[worst] * unit_load.tension, card
-    )
+    warnings = yield_warnings(high[worst], card) + section_warnings(crack, life, high[worst] * unit_load.tension, card)
     return growth_of(life, law, "handbook", warnings)

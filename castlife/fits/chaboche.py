@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from castlife.cards import CardValues
 from castlife.files import PathLike
+from castlife.fits.cards import CardValues
 from castlife.fits.columns import Columns, LabTable, read_lab_table
 from castlife.fits.result import Fit, show, split
 from castlife.fits.specimens import SPECIMEN, STRAIN
@@ -37,9 +37,7 @@ def _column_pairs(lab: LabTable) -> list[tuple[int, int]]:
         if role not in lab.named and not found:
             raise lab.missing(role)
         is_clear = role in lab.named or len(found) == 1
-        chosen.append(
-            lab.assign(role, lab.named.get(role, *found[:1])) if is_clear else lab.assume(role, found[0])
-        )
+        chosen.append(lab.assign(role, lab.named.get(role, *found[:1])) if is_clear else lab.assume(role, found[0]))
     return [(chosen[0], chosen[1])]
 
 
@@ -69,9 +67,7 @@ def _read(lab: LabTable) -> list[Record | CyclicCurve]:
                 "For a cyclic stress-strain curve, name the column 'strain amplitude'."
             )
     if len(records) > MAX_REVERSALS or sum(len(record.turns) - 2 for record in records) > MAX_REVERSALS:
-        raise ValueError(
-            f"The table has more than {MAX_REVERSALS} reversals. Keep one stable loop of each test."
-        )
+        raise ValueError(f"The table has more than {MAX_REVERSALS} reversals. Keep one stable loop of each test.")
     return [record.thinned(max(_POINTS // len(records), 20)) for record in records]
 
 
@@ -104,20 +100,15 @@ def fit_chaboche(
     order = np.argsort(-law.gamma)
     c, gamma = [estimates[1 + 2 * k] for k in order], [estimates[2 + 2 * k] for k in order]
     if optimum.sd > 0.05 * peak:
-        lab.notes.append(
-            f"The law misses the data by {optimum.sd:.0f} MPa. Check the plot, and the order of the rows."
-        )
+        lab.notes.append(f"The law misses the data by {optimum.sd:.0f} MPa. Check the plot, and the order of the rows.")
     if any(e.high > 10 * e.value for e in (*c, *gamma)):
         lab.notes.append(
-            "The data leave some C or γ open by a factor of ten. "
-            "Do not use the law beyond the tested strains."
+            "The data leave some C or γ open by a factor of ten. Do not use the law beyond the tested strains."
         )
     if all(len(record.turns) == 2 and record.is_virgin for record in loops):
         lab.notes.append("No loop reverses, so the data cannot show that the hardening is kinematic.")
     values = split({"yield_stress_mpa": estimates[0], "youngs_modulus_mpa": modulus or estimates[-1]})
-    values["intervals"] |= {
-        key: [[e.low, e.high] for e in found] for key, found in (("c_mpa", c), ("gamma", gamma))
-    }
+    values["intervals"] |= {key: [[e.low, e.high] for e in found] for key, found in (("c_mpa", c), ("gamma", gamma))}
     values |= {
         "c_mpa": [e.value for e in c],
         "gamma": [e.value for e in gamma],
@@ -129,9 +120,7 @@ def fit_chaboche(
     }
     virgin = sum(record.is_virgin for record in loops)
     read = (
-        f"{len(loops) - virgin} stable loops and {virgin} tests from the unloaded state"
-        if loops
-        else "A cyclic curve"
+        f"{len(loops) - virgin} stable loops and {virgin} tests from the unloaded state" if loops else "A cyclic curve"
     )
     lines = [
         f"{read}. {lab.description}",

@@ -15,15 +15,7 @@ from castlife.tables import Table, read_table
 MAX_ROWS = 1_000_000
 Columns = Mapping[str, str] | Iterable[str] | None
 
-_SYMBOLS = {
-    "σ": " sigma ",
-    "τ": " tau ",
-    "ε": " eps ",
-    "δ": " delta ",
-    "∆": " delta ",
-    "√": " sqrt ",
-    "#": " no ",
-}
+_SYMBOLS = {"σ": " sigma ", "τ": " tau ", "ε": " eps ", "δ": " delta ", "∆": " delta ", "√": " sqrt ", "#": " no "}
 _BRACKETED = re.compile(r"\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\)")
 
 
@@ -95,17 +87,12 @@ class LabTable:
 
     def assume(self, role: str, column: int, remark: str = "") -> int:
         self.notes.append(
-            f"Took '{self.header(column)}' as the {role}{remark}. If that is wrong, "
-            f"give --column {role}=HEADER."
+            f"Took '{self.header(column)}' as the {role}{remark}. If that is wrong, give --column {role}=HEADER."
         )
         return self.assign(role, column)
 
     def missing(self, role: str) -> ValueError:
-        have = (
-            f"Its columns are: {', '.join(self.table.headers[:20])}"
-            if self.table.headers
-            else "It has no header"
-        )
+        have = f"Its columns are: {', '.join(self.table.headers[:20])}" if self.table.headers else "It has no header"
         return ValueError(
             f"{self.table.path} has no column for the {role}. {have}. "
             f"Name the column '{role}', or give --column {role}=HEADER."
@@ -134,9 +121,7 @@ class LabTable:
 
     def positive(self, column: int, unit: str | None = None, default: float | None = None) -> Array:
         values = self.numbers(column, unit, default)
-        self.refuse(
-            (values < 1e-15) | (values > 1e15), f"'{self.header(column)}' must be positive and below 1e15"
-        )
+        self.refuse((values < 1e-15) | (values > 1e15), f"'{self.header(column)}' must be positive and below 1e15")
         return values
 
     def refuse(self, faulty: np.ndarray, fault: str) -> None:
@@ -165,9 +150,7 @@ class LabTable:
 
 def read_lab_table(path: PathLike, columns: Columns, roles: Iterable[str]) -> LabTable:
     """``columns`` gives some ``roles`` a header or column number, as a mapping or "role=header" texts."""
-    pairs = (
-        columns.items() if isinstance(columns, Mapping) else (c.partition("=")[::2] for c in columns or ())
-    )
+    pairs = columns.items() if isinstance(columns, Mapping) else (c.partition("=")[::2] for c in columns or ())
     table, named, roles = read_table(path), {}, tuple(roles)
     if len(table) > MAX_ROWS:
         raise ValueError(f"{table.path} has more than {MAX_ROWS:,} rows. Keep the part that is to be fitted.")
@@ -177,8 +160,6 @@ def read_lab_table(path: PathLike, columns: Columns, roles: Iterable[str]) -> La
         column = table.find(header, *([int(header) - 1] if re.fullmatch("[1-9][0-9]?", header) else []))
         column = table.headers.index(header) if header in table.headers else column
         if column is None:
-            raise ValueError(
-                f"{table.path} has no column '{header}'. It has: {', '.join(table.headers[:20])}."
-            )
+            raise ValueError(f"{table.path} has no column '{header}'. It has: {', '.join(table.headers[:20])}.")
         named[role.strip().lower()] = column
     return LabTable(table, named)

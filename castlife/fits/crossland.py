@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from scipy.optimize import minimize_scalar
 
-from castlife.cards import CardValues
 from castlife.files import PathLike
+from castlife.fits.cards import CardValues
 from castlife.fits.columns import Columns, LabTable, read_lab_table
 from castlife.fits.result import Fit, show, split
 from castlife.fits.specimens import LOAD_ROLES, read_loads
@@ -34,10 +34,7 @@ def _from_table(lab: LabTable) -> Array:
     if table.has("sigma_a") and table.has("tau_a") and not lab.named:
         names = ("sigma_a", "sigma_m", "tau_a", "tau_m")
         found = np.array([table.numbers(name, unit="MPa", default=0.0) for name in names])
-        lab.refuse(
-            (found[[0, 2]] < 0).any(axis=0) | (found[[0, 2]] == 0).all(axis=0),
-            "an amplitude must be positive",
-        )
+        lab.refuse((found[[0, 2]] < 0).any(axis=0) | (found[[0, 2]] == 0).all(axis=0), "an amplitude must be positive")
         if not table.has("sigma_m"):
             ratios = table.numbers("ratio", "r", "load ratio", "stress ratio", default=-1.0)
             lab.refuse(ratios == 1, "the load ratio leaves no amplitude")
@@ -66,9 +63,7 @@ def _haigh_lines(
         lines |= {name: partial(marin, n=n, m=m) for name, (n, m) in MARIN.items()}
         lines["fkm"] = partial(fkm_amplitude, limit=limit, strength=strength)
         if (mean > 0).any():
-            best = minimize_scalar(
-                lambda m: np.sum((marin(mean, n=1, m=m) - amplitude) ** 2), bounds=(0.1, 10)
-            )
+            best = minimize_scalar(lambda m: np.sum((marin(mean, n=1, m=m) - amplitude) ** 2), bounds=(0.1, 10))
             lines["marin"] = partial(marin, n=1, m=(exponent := float(best.x)))
     return lines, exponent
 
@@ -90,13 +85,9 @@ def fit_crossland(
         raise ValueError("The tensile strength and the proof stress must be positive, in MPa.")
     if Path(data).suffix.lower() == ".toml":
         source = load_material(data)
-        entries = [
-            (each.amplitude_mpa, each.ratio, each.loading == "torsion") for each in source.require("limits")
-        ]
+        entries = [(each.amplitude_mpa, each.ratio, each.loading == "torsion") for each in source.require("limits")]
         stresses = (
-            _components(*(np.array([entry[i] for entry in entries]) for i in range(3)))
-            if entries
-            else np.zeros((5, 0))
+            _components(*(np.array([entry[i] for entry in entries]) for i in range(3))) if entries else np.zeros((5, 0))
         )
         tensile_strength = tensile_strength or source.get("strength.tensile_strength_mpa")
         proof_stress = proof_stress or source.get("strength.proof_stress_mpa")
@@ -106,9 +97,7 @@ def fit_crossland(
         stresses = _from_table(lab)
         notes, read, description = list(lab.warnings), lab.columns, lab.description
     if not 2 <= stresses.shape[1] <= 2000:
-        raise ValueError(
-            f"Too few points, or too many: the line takes 2 to 2000 limits, not {stresses.shape[1]}."
-        )
+        raise ValueError(f"Too few points, or too many: the line takes 2 to 2000 limits, not {stresses.shape[1]}.")
     cycles = tension_torsion_cycles(*stresses)
     pressure, shear = hydrostatic_max(cycles), sqrt_j2a(cycles)
     axial = stresses[2] == 0
@@ -132,9 +121,7 @@ def fit_crossland(
     lines, marin_exponent = _haigh_lines(mean, amplitude, anchor, tensile_strength, proof_stress)
     lines["crossland"] = lambda m: (limit.value - alpha.value * m / 3) / (3**-0.5 + alpha.value / 3)
     misfit = {
-        name: 100 * math.sqrt(np.mean((f(mean) / amplitude - 1) ** 2))
-        for name, f in lines.items()
-        if axial.any()
+        name: 100 * math.sqrt(np.mean((f(mean) / amplitude - 1) ** 2)) for name, f in lines.items() if axial.any()
     }
     points = zip(pressure.tolist(), shear.tolist(), errors.tolist(), strict=True)
     values = {
@@ -142,17 +129,11 @@ def fit_crossland(
         "limit_mpa": limit,
         "residual_sd_mpa": fit.sd,
         "points": [{"hydrostatic_max_mpa": p, "sqrt_j2a_mpa": s, "error_percent": e} for p, s, e in points],
-        "haigh": {
-            "reversed_limit_mpa": anchor,
-            "marin_exponent": marin_exponent,
-            "rms_error_percent": misfit,
-        },
+        "haigh": {"reversed_limit_mpa": anchor, "marin_exponent": marin_exponent, "rms_error_percent": misfit},
         "confidence": confidence,
         "columns": read,
     }
-    ranking = ", ".join(
-        f"{name} {error:.1f}" for name, error in sorted(misfit.items(), key=lambda pair: pair[1])
-    )
+    ranking = ", ".join(f"{name} {error:.1f}" for name, error in sorted(misfit.items(), key=lambda pair: pair[1]))
     summary = f"""{len(shear)} fatigue limits. {description}
 √J2,a + α·σh,max = limit, with {100 * confidence:g} % intervals
   α        {show(alpha, digits=3)}

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from castlife.cards import CardValues
 from castlife.files import PathLike
+from castlife.fits.cards import CardValues
 from castlife.fits.columns import Columns, LabTable, read_lab_table
 from castlife.fits.result import Fit, show, split
 from castlife.materials.card import Material
@@ -36,24 +36,17 @@ def _micrometres(lab: LabTable, column: int, values: Array, unit: str) -> Array:
 def _read(lab: LabTable) -> dict[str, Array]:
     """√area in µm, and the shape ratios if the table has the dimensions."""
     size = lab.find("size", r"(sqrt|root|wurzel) ?area\w*", r"size")
-    columns = {
-        role: c for role, p in _DIMENSIONS.items() if (c := lab.find(role, p, but="ligament")) is not None
-    }
+    columns = {role: c for role, p in _DIMENSIONS.items() if (c := lab.find(role, p, but="ligament")) is not None}
     found: dict[str, Array] = {}
     if {"length", "depth"} <= columns.keys():
         sizes = {role: lab.positive(column, "mm", math.nan) for role, column in columns.items()}
         length, width = sizes["length"], sizes.get("width")
         if width is not None:
             if (swapped := width > length).any():
-                lab.notes.append(
-                    f"In {swapped.sum()} rows the width exceeds the length, so the two were swapped."
-                )
+                lab.notes.append(f"In {swapped.sum()} rows the width exceeds the length, so the two were swapped.")
             length, width = np.where(swapped, width, length), np.where(swapped, length, width)
             found["b_over_a"] = width / length
-        found |= {
-            "c_over_a": sizes["depth"] / length,
-            "sqrt_area_um": np.sqrt(np.pi * length * sizes["depth"] / 4),
-        }
+        found |= {"c_over_a": sizes["depth"] / length, "sqrt_area_um": np.sqrt(np.pi * length * sizes["depth"] / 4)}
         if size is None:
             unit = "mm" if lab.kind(columns["length"]) else ""
             unit = unit or ("mm" if np.nanmedian(length) < 20 else "")
@@ -71,9 +64,7 @@ def _read(lab: LabTable) -> dict[str, Array]:
                 "Name them so, or use --column."
             )
     if size is not None:
-        found["sqrt_area_um"] = _micrometres(
-            lab, size, lab.positive(size, None, math.nan), lab.name_and_unit(size)[1]
-        )
+        found["sqrt_area_um"] = _micrometres(lab, size, lab.positive(size, None, math.nan), lab.name_and_unit(size)[1])
     return found
 
 
@@ -87,9 +78,7 @@ def _maxima(lab: LabTable, sizes: Array) -> Array:
     maxima = np.zeros(units.max() + 1)
     np.maximum.at(maxima, units, sizes[known])
     if len(maxima) < 3 or not np.ptp(maxima):
-        lab.notes.append(
-            f"'{lab.header(column)}' has too few units for their maxima, so each defect counts as one."
-        )
+        lab.notes.append(f"'{lab.header(column)}' has too few units for their maxima, so each defect counts as one.")
         return sizes[known]
     return maxima
 
@@ -102,9 +91,7 @@ def fit_defects(
     measured = _read(lab)
     sizes = measured["sqrt_area_um"][~np.isnan(measured["sqrt_area_um"])]
     if len(sizes) < 3:
-        raise ValueError(
-            f"Too few points: a distribution needs at least 3 defects, and there are {len(sizes)}."
-        )
+        raise ValueError(f"Too few points: a distribution needs at least 3 defects, and there are {len(sizes)}.")
     if not np.ptp(sizes):
         raise ValueError("All defects have a single size, so they give no distribution.")
     if len(sizes) < len(lab.table):
@@ -116,9 +103,7 @@ def fit_defects(
             median, log_sd = fit_lognormal(x, confidence)
             extent = {"mean": float(x.mean()), "min": float(x.min()), "max": float(x.max())}
             values[key] = split({**extent, "median": median, "log_sd": log_sd})
-            lines.append(
-                f"  {title:<11} mean {x.mean():.4g}, median {show(median)}, sd of ln {show(log_sd, digits=3)}"
-            )
+            lines.append(f"  {title:<11} mean {x.mean():.4g}, median {show(median)}, sd of ln {show(log_sd, digits=3)}")
     maxima = _maxima(lab, measured["sqrt_area_um"])
     gumbel = fit_gumbel(maxima)
     largest = gumbel.largest(return_period, confidence)

@@ -50,18 +50,14 @@ def fit_dsg(
     # K_Cr does not depend on the pair, which the card may still lack.
     options = {"material": with_pair(card, 1e6, 0), "method": method, "accuracy": accuracy}
     results = assess_all([row.job({}) | options for row in rows], cache=cache, progress=progress)
-    warnings += [
-        f"Test {row.id}: {w}" for row, result in zip(rows, results, strict=True) for w in result["warnings"]
-    ]
+    warnings += [f"Test {row.id}: {w}" for row, result in zip(rows, results, strict=True) for w in result["warnings"]]
     far, local, size = stresses_at_limits(results)
     beta, a_grad = fit_pair(far, local, size, confidence, a_grad_um)
     criterion = DsgCriterion(beta.value, a_grad.value, card.require("crossland").limit_mpa)
     predicted = far / criterion.utilisation(far, local, size)
     errors = 100 * (predicted / far - 1)
     if (size < a_grad.value).any():
-        warnings.append(
-            "Some defects are smaller than a∇, where the criterion is flat. Fit again without them."
-        )
+        warnings.append("Some defects are smaller than a∇, where the criterion is flat. Fit again without them.")
     columns = {
         "id": [row.id for row in rows],
         "sqrt_area_um": size.tolist(),

@@ -17,13 +17,7 @@ from castlife.materials.tensor import Array
 from castlife.plots import new_plot
 
 _FAILURE: dict[str, Any] = {"marker": "x", "linestyle": "", "color": "black", "label": "Failure"}
-_RUNOUT: dict[str, Any] = {
-    "marker": "o",
-    "linestyle": "",
-    "color": "black",
-    "label": "Run-out",
-    "fillstyle": "none",
-}
+_RUNOUT: dict[str, Any] = {"marker": "o", "linestyle": "", "color": "black", "label": "Run-out", "fillstyle": "none"}
 
 
 def _tests(axes: Axes, x: Array, y: Array, runout: Mask) -> None:
@@ -48,13 +42,7 @@ def _two_panels(*labels: tuple[str, str, str]) -> tuple[Figure, Axes, Axes]:
 
 
 def life_plot(
-    label: str,
-    title: str,
-    levels: Array,
-    cycles: Array,
-    runout: Mask,
-    span: Array,
-    lines: Mapping[str, ArrayLike],
+    label: str, title: str, levels: Array, cycles: Array, runout: Mask, span: Array, lines: Mapping[str, ArrayLike]
 ) -> Figure:
     figure, axes = new_plot("Life (cycles)", label, title)
     _tests(axes, cycles, levels, runout)
@@ -67,9 +55,7 @@ def life_plot(
     return figure
 
 
-def step_plot(
-    label: str, series: Sequence[Mapping[str, Any]], specimens: Sequence[Mapping[str, Any]]
-) -> Figure:
+def step_plot(label: str, series: Sequence[Mapping[str, Any]], specimens: Sequence[Mapping[str, Any]]) -> Figure:
     figure, axes = new_plot("Series", label, "Fatigue limits of the specimens")
     for x, each in enumerate(series):
         own = [s for s in specimens if (s["loading"], s["ratio"]) == (each["loading"], each["ratio"])]
@@ -79,9 +65,7 @@ def step_plot(
         axes.plot(ends, [each["mean"]] * 2, "C0-", label="Mean and its interval")
         axes.fill_between(ends, *each["intervals"]["mean"], color="C0", alpha=0.2)
         axes.plot(ends, [each["lower_limit"]] * 2, "C1--", label="Lower limit")
-    names = [
-        each["loading"] + ("" if each["ratio"] is None else f"\nR = {each['ratio']:g}") for each in series
-    ]
+    names = [each["loading"] + ("" if each["ratio"] is None else f"\nR = {each['ratio']:g}") for each in series]
     axes.set_xticks(range(len(series)), names)
     _legend(axes)
     return figure
@@ -122,10 +106,7 @@ def crossland_plot(
     span = np.linspace(mean.min(initial=0), strength or 1.2 * mean.max(initial=shear.max()), 200)
     for name, curve in lines.items():
         right.plot(
-            span,
-            curve(span),
-            label="FKM" if name == "fkm" else name.title(),
-            lw=2 if name == "crossland" else 1,
+            span, curve(span), label="FKM" if name == "fkm" else name.title(), lw=2 if name == "crossland" else 1
         )
     right.plot(mean, amplitude, "ko", label="Tests")
     right.set_ylim(bottom=0)
@@ -147,10 +128,7 @@ def growth_plot(rates: Rates, law: Callable[[Array, Array], Array]) -> Figure:
     groups = np.round(rates.ratio / 0.05)
     for number, group in enumerate(np.unique(groups)):
         rows = groups == group
-        span, ratio = (
-            np.geomspace(rates.span[rows].min(), rates.span[rows].max(), 200),
-            rates.ratio[rows].mean(),
-        )
+        span, ratio = (np.geomspace(rates.span[rows].min(), rates.span[rows].max(), 200), rates.ratio[rows].mean())
         axes.loglog(rates.span[rows], rates.rate[rows], ".", color=f"C{number}", label=f"R = {ratio:.2g}")
         axes.loglog(span, law(span, np.full(len(span), ratio)), color=f"C{number}")
     axes.xaxis.set_major_formatter(LogFormatter())
@@ -160,12 +138,7 @@ def growth_plot(rates: Rates, law: Callable[[Array, Array], Array]) -> Figure:
 
 
 def defects_plot(
-    sizes: Array,
-    lognormal: Mapping[str, Any],
-    maxima: Array,
-    gumbel: Gumbel,
-    period: float,
-    confidence: float,
+    sizes: Array, lognormal: Mapping[str, Any], maxima: Array, gumbel: Gumbel, period: float, confidence: float
 ) -> Figure:
     figure, left, right = _two_panels(
         ("√area (µm)", "Density (1/µm)", "Lognormal size"),
@@ -173,9 +146,7 @@ def defects_plot(
     )
     span, sd = np.linspace(sizes.min() / 10, 1.15 * sizes.max(), 200), lognormal["log_sd"]
     left.hist(sizes, bins=min(math.isqrt(len(sizes)) + 2, 50), density=True, color="0.75")
-    left.plot(
-        span, np.exp(-(np.log(span / lognormal["median"]) ** 2) / (2 * sd**2)) / (span * sd * math.tau**0.5)
-    )
+    left.plot(span, np.exp(-(np.log(span / lognormal["median"]) ** 2) / (2 * sd**2)) / (span * sd * math.tau**0.5))
     variates = -np.log(-np.log(np.arange(1, len(maxima) + 1) / (len(maxima) + 1)))
     right.plot(np.sort(maxima), variates, "k.", label="Measured")
     target = -math.log(-math.log1p(-1 / period))

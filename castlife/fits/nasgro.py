@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from castlife.cards import CardValues
 from castlife.files import PathLike
+from castlife.fits.cards import CardValues
 from castlife.fits.columns import Columns, LabTable, read_lab_table
 from castlife.fits.result import Fit, show, split
 from castlife.fits.specimens import find_ratio
@@ -38,17 +38,14 @@ def _rates(lab: LabTable, column: int, span: Array) -> Array:
     # Irons and steels grow by about 1e-8·ΔK³ mm per cycle; in metres the numbers are 1000 times less.
     in_metres = rates.any() and np.quantile(rates[rates > 0] / span[rates > 0] ** 3, 0.75) < 4e-10
     lab.notes.append(
-        f"'{lab.header(column)}' names no unit. Took it as {'m' if in_metres else 'mm'} per cycle, "
-        "by its size."
+        f"'{lab.header(column)}' names no unit. Took it as {'m' if in_metres else 'mm'} per cycle, by its size."
     )
     return rates * (1e3 if in_metres else 1.0)
 
 
 def _read(lab: LabTable, ratio: float | None) -> Rates:
     rate = lab.find("rate", r"da ?d ?n|rate|growth|fcgr|\w*geschwindigkeit")
-    span = lab.find(
-        "range", r"(delta|d) ?k ?i?|k range|sif range|intensity( factor)? range", but=r"eff\w*|th\w*"
-    )
+    span = lab.find("range", r"(delta|d) ?k ?i?|k range|sif range|intensity( factor)? range", but=r"eff\w*|th\w*")
     peak = lab.find("maximum", r"k ?max") if span is None else None
     ratio_column = find_ratio(lab)
     if (
@@ -64,25 +61,19 @@ def _read(lab: LabTable, ratio: float | None) -> Rates:
     if rate is None or (load := span if span is not None else peak) is None:
         raise lab.missing("rate" if rate is None else "range")
     if ratio_column is None and ratio is None:
-        raise ValueError(
-            f"{lab.table.path} has no column for the load ratio. Add a column 'R', or give --ratio."
-        )
+        raise ValueError(f"{lab.table.path} has no column for the load ratio. Add a column 'R', or give --ratio.")
     ratios = np.full(len(lab.table), ratio) if ratio_column is None else lab.numbers(ratio_column)
     lab.refuse(~((ratios < 1) & (ratios > -10)), "the load ratio must lie between −10 and 1")
     ranges = lab.positive(load, "MPa√m") * (1 if span is not None else 1 - ratios)
     if np.median(ranges) > 150:
-        raise ValueError(
-            f"{lab.table.path}: ΔK is too large for MPa√m. Put its unit into the header, as [MPa√mm]."
-        )
+        raise ValueError(f"{lab.table.path}: ΔK is too large for MPa√m. Put its unit into the header, as [MPa√mm].")
     rates = _rates(lab, rate, ranges)
     if not (growing := rates > 0).all():
         lab.notes.append(f"Left out {np.sum(~growing)} rows in which the crack does not grow.")
     if ratio_column is not None and ratio is not None:
         growing &= np.abs(ratios - ratio) <= 0.02
     if (ratios[growing] < 0).any():
-        lab.notes.append(
-            "Below R = 0, ΔK is taken as the full range Kmax − Kmin. ASTM E647 lists Kmax instead."
-        )
+        lab.notes.append("Below R = 0, ΔK is taken as the full range Kmax − Kmin. ASTM E647 lists Kmax instead.")
     if growing.sum() > MAX_RATES:
         raise ValueError(f"{lab.table.path} has more than {MAX_RATES:,} rates. Thin it out.")
     order = np.lexsort((ranges[growing], np.round(ratios[growing], 2)))
@@ -123,17 +114,12 @@ def fit_nasgro(
     if INSTABILITY[0] not in found:
         found |= {"q": 0.0, INSTABILITY[0]: float(rates.peak.max())}
         lab.notes.append(
-            "The rates do not show the instability, so q = 0, "
-            "and the largest tested Kmax stands in for the toughness."
+            "The rates do not show the instability, so q = 0, and the largest tested Kmax stands in for the toughness."
         )
     elif found[INSTABILITY[0]] <= rates.peak.max():
-        raise ValueError(
-            f"The tests reach Kmax = {rates.peak.max():.3g} MPa√m, so the toughness must be higher."
-        )
+        raise ValueError(f"The tests reach Kmax = {rates.peak.max():.3g} MPa√m, so the toughness must be higher.")
     if loose := [
-        name
-        for name, e in estimates.items()
-        if name not in (PARIS[0], "c_th", "c_th_negative") and e.low <= 0
+        name for name, e in estimates.items() if name not in (PARIS[0], "c_th", "c_th_negative") and e.low <= 0
     ]:
         lab.notes.append(f"The data hardly determine {', '.join(loose)}. Set known values with --fix.")
     assumed = [name for name in usual if name not in fit.free and name not in fixed]
@@ -144,8 +130,7 @@ def fit_nasgro(
         f"{', '.join(f'{r:g}' for r in np.unique(rates.ratio.round(2))[:8])}. {lab.description}"
     ]
     lines.append(
-        f"NASGRO, within a factor of {math.exp(fit.optimum.sd):.3g} (sd), "
-        f"with {100 * confidence:g} % intervals"
+        f"NASGRO, within a factor of {math.exp(fit.optimum.sd):.3g} (sd), with {100 * confidence:g} % intervals"
     )
     lines += [
         f"  {name:<22} {show(values[name])}{', assumed' * (name in assumed)}{', fixed' * (name in fixed)}"

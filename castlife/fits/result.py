@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from castlife.cards import CardValues, existing_card, update_card
 from castlife.files import PathLike
+from castlife.fits.cards import CardValues, existing_card, update_card
 from castlife.materials.card import Material
 from castlife.materials.fitting.regression import Estimate
 

@@ -20,17 +20,7 @@ _SURVIVED = (
     r"un ?(broken|failed|fractured)|nonfail\w*|durchl\w*|dl|tulel\w*|sopravviss\w*|"
     rf"(no|not|non|kein|nicht|ohne|sans|sin|nem|without) ({_FAILED})"
 )
-_LETTERS = {
-    "f": False,
-    "x": False,
-    "b": False,
-    "o": True,
-    "r": True,
-    "s": True,
-    "d": True,
-    "nf": True,
-    "ok": True,
-}
+_LETTERS = {"f": False, "x": False, "b": False, "o": True, "r": True, "s": True, "d": True, "nf": True, "ok": True}
 _SIGNS = {"×": False, "✗": False, "●": False, "○": True, "◯": True, "→": True, "->": True, ">": True}
 _YES = ("1", "yes", "y", "true", "t", "x", "*", "✓", "ja", "j", "wahr", "oui", "vrai", "si", "igen")
 _NO = ("0", "no", "n", "false", "f", "", "-", "–", "nein", "falsch", "non", "faux", "nem")
@@ -81,9 +71,7 @@ def find_outcome(lab: LabTable) -> int | None:
         return lab.find("outcome")
     cells = {column: lab.table.texts(column) for column in lab.free}
     flags = [
-        c
-        for c in lab.matches(f"{_SURVIVED}|{_FAILED}|{_OUTCOME}")
-        if {*map(str.lower, cells[c])} <= {*_YES, *_NO}
+        c for c in lab.matches(f"{_SURVIVED}|{_FAILED}|{_OUTCOME}") if {*map(str.lower, cells[c])} <= {*_YES, *_NO}
     ]
     named = lab.matches(f"{_SURVIVED}|{_OUTCOME}|{_REMARK}")
     scores = {}
@@ -104,15 +92,11 @@ def _from_flags(lab: LabTable, column: int, flags: Mask, evidence: Array) -> Mas
     meaning = _meaning(lab.name_and_unit(column)[0])
     if meaning is None:
         if flags.all() or not flags.any():
-            lab.notes.append(
-                f"'{lab.header(column)}' is the same in all rows, so all tests count as failures."
-            )
+            lab.notes.append(f"'{lab.header(column)}' is the same in all rows, so all tests count as failures.")
             return np.zeros_like(flags)
         meaning = bool(evidence[flags].mean() > evidence[~flags].mean())
         example = lab.table.texts(column)[int(np.argmax(flags == meaning))]
-        lab.notes.append(
-            f"Took '{example}' in '{lab.header(column)}' for a run-out, as those tests lasted best."
-        )
+        lab.notes.append(f"Took '{example}' in '{lab.header(column)}' for a run-out, as those tests lasted best.")
     return flags == meaning
 
 

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from castlife.cards import CardValues
 from castlife.files import PathLike
+from castlife.fits.cards import CardValues
 from castlife.fits.columns import Columns, read_lab_table
 from castlife.fits.result import Fit, show, split
 from castlife.fits.specimens import TEST_ROLES, read_tests
@@ -70,11 +70,7 @@ def fit_sn(
         "survival": survival,
         "confidence": confidence,
         "curve": [
-            {
-                "cycles": n,
-                "median": float(curve.median(n)),
-                "lower": curve.lower_strength(n, survival, confidence),
-            }
+            {"cycles": n, "median": float(curve.median(n)), "lower": curve.lower_strength(n, survival, confidence)}
             for n in decades.tolist()
         ],
         "columns": lab.columns,
@@ -109,13 +105,7 @@ At {cycles:g} cycles
             design: [curve.lower_strength(n, survival, confidence) for n in span],
         }
         return life_plot(
-            loads.label,
-            f"S = {coefficient.value:.4g}·N^{exponent.value:.4f}",
-            levels,
-            lives,
-            stopped,
-            span,
-            lines,
+            loads.label, f"S = {coefficient.value:.4g}·N^{exponent.value:.4f}", levels, lives, stopped, span, lines
         )
 
     return Fit(lab.table.path, split(values), summary, lab.warnings, card, draw)

@@ -52,9 +52,7 @@ class Loads:
     def label(self) -> str:
         name = "stress" if self.unit == "MPa" else "force"
         return (
-            f"Maximum {name} ({self.unit})"
-            if self.measure == "maximum"
-            else f"{name.title()} amplitude ({self.unit})"
+            f"Maximum {name} ({self.unit})" if self.measure == "maximum" else f"{name.title()} amplitude ({self.unit})"
         )
 
     def groups(self) -> dict[tuple[str, float | None], Mask]:
@@ -65,9 +63,7 @@ class Loads:
             rows = np.isclose(self.ratios, self.ratios[first], rtol=0, atol=0.02, equal_nan=True)
             rows &= left & (self.torsion == self.torsion[first])
             ratio = round(float(np.median(self.ratios[rows])), 3) + 0.0
-            groups["torsion" if self.torsion[first] else "tension", None if math.isnan(ratio) else ratio] = (
-                rows
-            )
+            groups["torsion" if self.torsion[first] else "tension", None if math.isnan(ratio) else ratio] = rows
             left &= ~rows
         return groups
 
@@ -81,9 +77,7 @@ class Loads:
         ]
         if len(chosen) != 1:
             series = "; ".join(f"{kind} at R = {r}" for kind, r in list(groups)[:8])
-            raise ValueError(
-                f"The table holds these series: {series}. Choose one with --ratio and --loading."
-            )
+            raise ValueError(f"The table holds these series: {series}. Choose one with --ratio and --loading.")
         return chosen[0]
 
     def check_for_card(self, *, ratio_needed: bool) -> None:
@@ -103,9 +97,7 @@ def _level_column(lab: LabTable) -> tuple[str, int]:
         for measure in measures:
             if (column := lab.find(measure, _MEASURES[measure], but=_OTHER, kind=kind)) is not None:
                 return measure, column
-        plain = [
-            c for c in lab.matches(_LOAD, offsets) if lab.kind(c) in (None, kind) and _has_digits(lab, c)
-        ]
+        plain = [c for c in lab.matches(_LOAD, offsets) if lab.kind(c) in (None, kind) and _has_digits(lab, c)]
         plain = plain or [c for c in lab.matches(r"\w*", offsets) if lab.kind(c) == kind]
         if plain:
             column = max(plain, key=lambda c: lab.kind(c) == kind)
@@ -157,9 +149,7 @@ def read_loads(lab: LabTable, ratio: float | None = None, loading: str | None = 
         levels, measure = levels * (1 - ratios) / 2, "amplitude"
     elif measure == "maximum":
         lab.notes.append("The loads are maxima, and so are the results. Give --ratio to get amplitudes.")
-    twisted = [
-        c for c in lab.free if any(re.search(rf"\b({_TORSION})\b", words(t)) for t in lab.table.texts(c))
-    ]
+    twisted = [c for c in lab.free if any(re.search(rf"\b({_TORSION})\b", words(t)) for t in lab.table.texts(c))]
     if (kinds := lab.named.get("loading", next(iter(twisted), None))) is not None:
         texts = lab.labels(lab.assign("loading", kinds))
         torsion = np.array([bool(re.search(rf"\b({_TORSION})\b", words(text))) for text in texts])
@@ -182,9 +172,7 @@ def find_cycles(lab: LabTable, *, needed: bool = True) -> int | None:
     by_unit = [c for c in lab.free if re.search(r"cycle|zyklen", lab.name_and_unit(c)[1].lower())]
     if by_unit:
         return lab.assign("cycles", by_unit[0])
-    large = {
-        c: np.median(values) for c, values in lab.numeric().items() if not lab.kind(c) and values.max() > 5e3
-    }
+    large = {c: np.median(values) for c, values in lab.numeric().items() if not lab.kind(c) and values.max() > 5e3}
     if large:
         return lab.assume("cycles", max(large, key=large.__getitem__))
     if needed:
@@ -192,9 +180,7 @@ def find_cycles(lab: LabTable, *, needed: bool = True) -> int | None:
     return None
 
 
-def read_lives(
-    lab: LabTable, evidence: Array | None, runout_cycles: float | None = None
-) -> tuple[Array, Mask]:
+def read_lives(lab: LabTable, evidence: Array | None, runout_cycles: float | None = None) -> tuple[Array, Mask]:
     """The cycles, NaN if ``find_cycles`` found none, and the run-outs.
 
     Without cycles, ambiguous marks are read so that run-outs have the higher ``evidence``.
@@ -219,9 +205,7 @@ def read_lives(
             if stop
             else "all tests count as failures"
         )
-        lab.notes.append(
-            f"No column marks the run-outs, so {found}. If that is wrong, add a column 'outcome'."
-        )
+        lab.notes.append(f"No column marks the run-outs, so {found}. If that is wrong, add a column 'outcome'.")
     elif stop and not runout.any():
         lab.notes.append(
             f"Tests that reached {stop:,.0f} cycles are not marked as run-outs, so they count as failures."
@@ -232,12 +216,7 @@ def read_lives(
 
 
 def read_tests(
-    lab: LabTable,
-    ratio: float | None,
-    loading: str | None,
-    runout_cycles: float | None,
-    *,
-    life_needed: bool = True,
+    lab: LabTable, ratio: float | None, loading: str | None, runout_cycles: float | None, *, life_needed: bool = True
 ) -> tuple[Loads, Array, Mask]:
     """The loads, the cycles and the run-outs."""
     find_outcome(lab)

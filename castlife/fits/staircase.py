@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from castlife.cards import CardValues
 from castlife.files import PathLike
+from castlife.fits.cards import CardValues
 from castlife.fits.columns import Columns, read_lab_table
 from castlife.fits.result import Fit, show, split
 from castlife.fits.specimens import TEST_ROLES, read_tests
@@ -32,9 +32,7 @@ def _doubts(stairs: Staircase, method: str, has_sd: bool) -> list[str]:
     if np.ptp(np.diff(stairs.ladder)) > 0.25 * stairs.step:
         doubts.append("The levels are not evenly spaced, as the staircase formulas assume.")
     if stairs.dispersion < 0.3 and not has_sd:
-        doubts.append(
-            "The step is too coarse to measure the scatter (D < 0.3), so its value at D = 0.3 is used."
-        )
+        doubts.append("The step is too coarse to measure the scatter (D < 0.3), so its value at D = 0.3 is used.")
     return doubts
 
 
@@ -69,9 +67,7 @@ def fit_staircase(
         rows = rows[np.argsort(lab.numbers(order)[rows], kind="stable")]
     stairs, unit = Staircase(loads.levels[rows], stopped[rows]), loads.unit
     if len(stairs.ladder) > MAX_LEVELS:
-        raise ValueError(
-            f"The tests lie on more than {MAX_LEVELS} levels, so they are no staircase. Use 'fit sn'."
-        )
+        raise ValueError(f"The tests lie on more than {MAX_LEVELS} levels, so they are no staircase. Use 'fit sn'.")
     if sd and not 0.01 <= sd / stairs.step <= 100:
         raise ValueError(
             f"A standard deviation of {sd:g} does not suit steps of {stairs.step:g} {unit}. Check its unit."
@@ -81,9 +77,7 @@ def fit_staircase(
     lower = min(stairs.lower_limit(survival, confidence, sd), mean.value)
     lower = lower if lower > 0 else math.nan
     iso = (
-        mean.value - scatter * tolerance_factor(stairs.events, survival, confidence)
-        if stairs.events > 1
-        else math.nan
+        mean.value - scatter * tolerance_factor(stairs.events, survival, confidence) if stairs.events > 1 else math.nan
     )
     lab.notes += _doubts(stairs, method, sd is not None)
     if math.isnan(lower):

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from castlife.cards import CardValues
 from castlife.files import PathLike
+from castlife.fits.cards import CardValues
 from castlife.fits.columns import Columns, LabTable, read_lab_table
 from castlife.fits.result import Fit, show, split
 from castlife.fits.runouts import find_outcome
@@ -37,9 +37,7 @@ def _previous_levels(lab: LabTable, loads: Loads) -> Array:
     if "previous" not in lab.roles:
         return np.zeros(len(loads.levels))
     last = next(lab.roles[role] for role in ("amplitude", "range", "maximum") if role in lab.roles)
-    share = np.nan_to_num(lab.numbers(lab.roles["previous"], loads.unit, math.nan)) / lab.numbers(
-        last, loads.unit
-    )
+    share = np.nan_to_num(lab.numbers(lab.roles["previous"], loads.unit, math.nan)) / lab.numbers(last, loads.unit)
     lab.refuse((share < 0) | (share >= 1), "the previous level must lie below the last one")
     return share * loads.levels
 
@@ -51,21 +49,14 @@ def _statistics(limits: Array, unbroken: Mask, survival: float, confidence: floa
         return {**values, "mean": Estimate(mean), "sd": Estimate(math.nan), "lower_limit": math.nan}
     fit = maximum_likelihood(np.ones((len(limits), 1)), limits, unbroken)
     lower = float(fit.lower_limit([1], survival, confidence))
-    return {
-        **values,
-        "mean": fit.estimate([1], confidence),
-        "sd": fit.sd_estimate(confidence),
-        "lower_limit": lower,
-    }
+    return {**values, "mean": fit.estimate([1], confidence), "sd": fit.sd_estimate(confidence), "lower_limit": lower}
 
 
 def limit_entries(loads: Loads, series: list[dict[str, Any]]) -> CardValues:
     """The mean limits of test series, for a card's ``[[limits]]``."""
     loads.check_for_card(ratio_needed=True)
     known = [each for each in series if math.isfinite(each["mean"])]
-    return {
-        "limits": [{"loading": s["loading"], "ratio": s["ratio"], "amplitude_mpa": s["mean"]} for s in known]
-    }
+    return {"limits": [{"loading": s["loading"], "ratio": s["ratio"], "amplitude_mpa": s["mean"]} for s in known]}
 
 
 def fit_step(
@@ -109,9 +100,7 @@ def fit_step(
         for name, rows in _rows_by_specimen(lab, stopped, members).items():
             *earlier, last = sorted(rows, key=loads.levels.__getitem__)
             if not stopped[earlier].all():
-                raise ValueError(
-                    f"{lab.table.where(last)}: specimen {name} had already failed at a lower level."
-                )
+                raise ValueError(f"{lab.table.where(last)}: specimen {name} had already failed at a lower level.")
             is_unbroken = bool(stopped[last] and lives[last] >= 0.98 * block)
             if stopped[last] and not is_unbroken:
                 lab.notes.append(
@@ -121,37 +110,24 @@ def fit_step(
             before = float(loads.levels[earlier[-1]] if earlier else previous[last]) or None
             if before is None and not is_unbroken and exponent is None:
                 lab.notes.append(
-                    f"First-step failures are moved along GJS-500-7's exponent, {slope:g}. "
-                    "Give yours with --exponent."
+                    f"First-step failures are moved along GJS-500-7's exponent, {slope:g}. Give yours with --exponent."
                 )
             level = float(loads.levels[last])
             limit = level if is_unbroken else step_limit(before, level, float(lives[last]), block, slope)
-            found.append(
-                {"id": name, "loading": kind, "ratio": r, "limit": limit, "runout": bool(stopped[last])}
-            )
+            found.append({"id": name, "loading": kind, "ratio": r, "limit": limit, "runout": bool(stopped[last])})
         limits, unbroken = (np.array([each[key] for each in found]) for key in ("limit", "runout"))
         series.append({"loading": kind, "ratio": r, **_statistics(limits, unbroken, survival, confidence)})
         specimens += found
         if series[-1]["failures"] < 2:
-            lab.notes.append(
-                f"Too few points for a scatter in {kind} at R = {r}: that takes two failed specimens."
-            )
+            lab.notes.append(f"Too few points for a scatter in {kind} at R = {r}: that takes two failed specimens.")
     if not series:
         loads.one_group(ratio, loading)
     if not any(each["failures"] for each in series):
         raise ValueError("All specimens are run-outs, so they give no limit. Raise the load until they fail.")
     if abs(block / LIMIT_CYCLES - 1) > 0.02:
-        lab.notes.append(
-            f"The limits are for {block:,.0f} cycles; castlife takes a card's limits for 1,000,000."
-        )
+        lab.notes.append(f"The limits are for {block:,.0f} cycles; castlife takes a card's limits for 1,000,000.")
     unit, plain = loads.unit, [split(each) for each in series]
-    values = {
-        "series": plain,
-        "specimens": specimens,
-        "block_cycles": block,
-        "measure": loads.measure,
-        "unit": unit,
-    }
+    values = {"series": plain, "specimens": specimens, "block_cycles": block, "measure": loads.measure, "unit": unit}
     values |= {"survival": survival, "confidence": confidence, "columns": lab.columns}
     lines = [
         f"{len(specimens)} specimens. {lab.description}",

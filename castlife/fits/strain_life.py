@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from castlife.cards import CardValues
+from castlife.fits.cards import CardValues
 from castlife.fits.columns import LabTable
 from castlife.fits.result import Fit, show, split
 from castlife.fits.runouts import find_outcome
@@ -35,17 +35,13 @@ def is_strain_controlled(lab: LabTable) -> bool:
 def strain_scale(lab: LabTable, column: int, largest: float) -> float:
     """What turns a column into plain strains. No cyclic test reaches a strain of 0.1, so more is per cent."""
     name, unit = lab.name_and_unit(column)
-    if re.search(
-        r"micro|ustrain|u eps|^ue$", f"{name} {unit}".lower().replace("µ", "u").replace("ε", " eps")
-    ):
+    if re.search(r"micro|ustrain|u eps|^ue$", f"{name} {unit}".lower().replace("µ", "u").replace("ε", " eps")):
         return 1e-6
     if lab.kind(column) == "ratio":
         return factor(unit, "1")
     if "%" in lab.header(column) or largest < 0.1:
         return 1e-2 if "%" in lab.header(column) and largest > 0.02 else 1.0
-    lab.notes.append(
-        f"'{lab.header(column)}' names no unit. Took it as {'per cent' if largest < 20 else 'µm/m'}."
-    )
+    lab.notes.append(f"'{lab.header(column)}' names no unit. Took it as {'per cent' if largest < 20 else 'µm/m'}.")
     return 1e-2 if largest < 20 else 1e-6
 
 
@@ -58,20 +54,13 @@ def _amplitudes(lab: LabTable) -> dict[str, Array]:
     # A small plastic part does not show its unit, so the largest of the columns without one does.
     bare = [np.abs(values).max() for role, values in found.items() if lab.kind(lab.roles[role]) != "ratio"]
     for role, values in found.items():
-        is_range = (
-            re.search(r"\b(range|delta)\b", name := lab.name_and_unit(lab.roles[role])[0]) and name[-1] != "2"
-        )
+        is_range = re.search(r"\b(range|delta)\b", name := lab.name_and_unit(lab.roles[role])[0]) and name[-1] != "2"
         values *= strain_scale(lab, lab.roles[role], max(bare, default=0)) / (2 if is_range else 1)
     return found
 
 
 def fit_strain_life(
-    lab: LabTable,
-    method: str,
-    survival: float,
-    confidence: float,
-    runout: float | None,
-    modulus: float | None,
+    lab: LabTable, method: str, survival: float, confidence: float, runout: float | None, modulus: float | None
 ) -> Fit:
     check_modulus(modulus)
     find_outcome(lab)
@@ -88,21 +77,15 @@ def fit_strain_life(
         loads.check_for_card(ratio_needed=False)
         stress = loads.levels
     if modulus is None and "elastic" not in strains:
-        raise ValueError(
-            "A strain-life fit needs Young's modulus. Give --modulus, or a plastic strain column."
-        )
+        raise ValueError("A strain-life fit needs Young's modulus. Give --modulus, or a plastic strain column.")
     modulus = modulus or float(np.median(stress / strains["elastic"]))
     if "plastic" not in strains and "strain" not in strains:
         raise lab.missing("strain")
     plastic = strains["plastic"] if "plastic" in strains else strains["strain"] - stress / modulus
     if not (yielding := plastic > _LEAST_PLASTIC).all():
-        lab.notes.append(
-            f"{np.sum(~yielding)} tests with almost no plastic strain are left out of the plastic term."
-        )
+        lab.notes.append(f"{np.sum(~yielding)} tests with almost no plastic strain are left out of the plastic term.")
     if np.sum(yielding & ~stopped) < 3:
-        raise ValueError(
-            "Too few points: the plastic term needs 3 failures with plastic strain. Check the modulus."
-        )
+        raise ValueError("Too few points: the plastic term needs 3 failures with plastic strain. Check the modulus.")
     elastic_term = fit_power_curve(stress, 2 * lives, stopped, method)
     plastic_term = fit_power_curve(plastic[yielding], 2 * lives[yielding], stopped[yielding], method)
     fitted = {
@@ -114,10 +97,7 @@ def fit_strain_life(
     if is_hidden := any(fitted[key].low == -math.inf for key in ("strength_exponent", "ductility_exponent")):
         lab.notes.append("The scatter hides a slope. Add tests at levels further apart.")
     span = np.geomspace(lives.min() / 2, 2 * lives.max(), 13)
-    parts = {
-        "Elastic part": elastic_term.median(2 * span) / modulus,
-        "Plastic part": plastic_term.median(2 * span),
-    }
+    parts = {"Elastic part": elastic_term.median(2 * span) / modulus, "Plastic part": plastic_term.median(2 * span)}
     lower = [
         elastic_term.lower_strength(n, survival, confidence) / modulus
         + plastic_term.lower_strength(n, survival, confidence)
@@ -133,9 +113,7 @@ def fit_strain_life(
         "youngs_modulus_mpa": modulus,
         "survival": survival,
         "confidence": confidence,
-        "curve": [
-            {"cycles": n, "median": m, "lower": low} for n, m, low in zip(span, median, lower, strict=True)
-        ],
+        "curve": [{"cycles": n, "median": m, "lower": low} for n, m, low in zip(span, median, lower, strict=True)],
         "columns": lab.columns,
     }
     summary = f"""{values["failures"]} failures and {values["runouts"]} run-outs. {lab.description}
@@ -147,9 +125,7 @@ def fit_strain_life(
 
     def card(_: Material) -> CardValues:
         if is_hidden:
-            raise ValueError(
-                "The scatter hides a slope, so the curve is not written to a card. Leave out --out."
-            )
+            raise ValueError("The scatter hides a slope, so the curve is not written to a card. Leave out --out.")
         return {"strain_life": {key: estimate.value for key, estimate in fitted.items()}}
 
     def draw() -> Any:

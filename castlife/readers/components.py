@@ -31,9 +31,7 @@ def parse_order(text: str | Sequence[str] | None) -> tuple[str, ...]:
     words = re.split(r"[,\s]+", text.strip()) if isinstance(text, str) else list(text or ())
     names = tuple(component_of(word) or "" for word in words)
     if "" in names or len(set(names)) < len(names):
-        raise ValueError(
-            f"--components {','.join(words)}: name each of {', '.join(COMPONENTS)} at most once."
-        )
+        raise ValueError(f"--components {','.join(words)}: name each of {', '.join(COMPONENTS)} at most once.")
     return names
 
 
@@ -55,9 +53,7 @@ def to_layout(values: Array, names: Sequence[str], origin: object) -> Array:
     if values.shape[1] == 9:
         return from_matrix(values.reshape(-1, 3, 3).astype(float))
     if values.shape[1] != len(names):
-        raise ValueError(
-            f"{origin} has {values.shape[1]} stress columns, but --components names {len(names)}."
-        )
+        raise ValueError(f"{origin} has {values.shape[1]} stress columns, but --components names {len(names)}.")
     if tuple(names) == COMPONENTS:
         return np.asarray(values, dtype=float)
     stress = np.zeros((len(values), 6))

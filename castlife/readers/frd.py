@@ -9,15 +9,7 @@ import numpy as np
 from castlife.materials.tensor import Array
 from castlife.meshing.lagrange import Indices
 from castlife.readers.components import component_of, to_layout
-from castlife.readers.result import (
-    ReadOptions,
-    Result,
-    Step,
-    common_rows,
-    index_of,
-    last_increments,
-    on_nodes,
-)
+from castlife.readers.result import ReadOptions, Result, Step, common_rows, index_of, last_increments, on_nodes
 
 # The cell type of each element code, and where VTK's nodes stand among the file's.
 _CELLS: dict[int, tuple[str, list[int]]] = {
@@ -56,7 +48,9 @@ class _Block:
         width, rest = divmod(len(self.data), max(self.rows, 1))
         if not rest and width - head - 12 * self.columns in (1, 2):
             layout = {"names": ["id", "values"], "formats": [f"S{head - 3}", ("S12", (self.columns,))]}
-            records = np.frombuffer(self.data, np.dtype({**layout, "offsets": [3, head], "itemsize": width}))  # type: ignore[call-overload]
+            records: np.ndarray = np.frombuffer(
+                self.data, np.dtype({**layout, "offsets": [3, head], "itemsize": width})
+            )  # type: ignore[call-overload]
             if (np.frombuffer(self.data, np.uint8)[width - 1 :: width] == ord("\n")).all():
                 return records["id"].astype(np.int64), records["values"].astype(float)
         lines = [line for line in bytes(self.data).splitlines() if line.strip()]

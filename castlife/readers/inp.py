@@ -9,15 +9,7 @@ import numpy as np
 from castlife.readers.result import ReadOptions, Result, index_of
 from castlife.sheets import read_text
 
-_SOLIDS = {
-    4: "tetra",
-    5: "pyramid",
-    6: "wedge",
-    8: "hexahedron",
-    10: "tetra10",
-    15: "wedge15",
-    20: "hexahedron20",
-}
+_SOLIDS = {4: "tetra", 5: "pyramid", 6: "wedge", 8: "hexahedron", 10: "tetra10", 15: "wedge15", 20: "hexahedron20"}
 _FACES = {3: "triangle", 4: "quad", 6: "triangle6", 8: "quad8"}
 _MAX_NESTING = 8
 
@@ -54,12 +46,8 @@ def read_inp(path: Path, options: ReadOptions) -> Result:
         table = np.array(nodes, dtype=float).reshape(-1, 4)
         cells = {k: np.array(a, dtype=np.int64).reshape(-1, n + 1)[:, 1:] for (k, n), a in elements.items()}
     except ValueError:
-        raise ValueError(
-            f"{path} is truncated, or has a node or element that is not a list of numbers."
-        ) from None
+        raise ValueError(f"{path} is truncated, or has a node or element that is not a list of numbers.") from None
     node_ids = table[:, 0].astype(np.int64)
     if not len(node_ids) or len(np.unique(node_ids)) < len(node_ids):
         raise ValueError(f"{path} must number each node once. Write it without parts and assemblies.")
-    return Result(
-        "input file", node_ids, table[:, 1:], {k: index_of(node_ids, a, path) for k, a in cells.items()}
-    )
+    return Result("input file", node_ids, table[:, 1:], {k: index_of(node_ids, a, path) for k, a in cells.items()})

@@ -11,13 +11,9 @@ from castlife.sheets import Cell
 from castlife.tables import Table
 
 # Values may touch. Fortran drops the E of a three-digit exponent.
-_VALUE = re.compile(
-    r"[-+]?(?:\d+\.\d*|\.\d+)(?:[ED][-+]?\d{2,3}(?![\d.])|E[-+]\d\d|[-+]\d{3}(?![\d.]))?|\d+", re.I
-)
+_VALUE = re.compile(r"[-+]?(?:\d+\.\d*|\.\d+)(?:[ED][-+]?\d{2,3}(?![\d.])|E[-+]\d\d|[-+]\d{3}(?![\d.]))?|\d+", re.I)
 _ROW = re.compile(r"\s*\d+(\s+[-+.\d]|-[.\d]|\s+nan|\s*$)", re.I)
-_ANSYS = re.compile(
-    r"^\s*(PRINT .* (NODAL|ELEMENT) SOLUTION|LIST ALL SELECTED NODES)|POST1 \w+ \w+ LISTING", re.M
-)
+_ANSYS = re.compile(r"^\s*(PRINT .* (NODAL|ELEMENT) SOLUTION|LIST ALL SELECTED NODES)|POST1 \w+ \w+ LISTING", re.M)
 _ABAQUS = re.compile(r"Field Output [Rr]eport|^.*Label +@Loc 1", re.M)
 
 
@@ -94,14 +90,8 @@ def read_listing(path: Path, text: str, options: ReadOptions) -> tuple[list[Page
         elif re.match(r"\s*NODE\s+[A-Z]", line):
             headers = line.split()
         elif re.match(r"\s*-{20,}\s*$", line) and number > 2 and "Label" in lines[number - 2]:
-            upper, lower = (
-                re.split(r"\s{2,}|\s(?=@)", part.strip()) for part in lines[number - 3 : number - 1]
-            )
-            lower = (
-                re.findall(r"@Loc \d+|\w+ Label|\S+", lines[number - 2])
-                if len(upper) != len(lower)
-                else lower
-            )
+            upper, lower = (re.split(r"\s{2,}|\s(?=@)", part.strip()) for part in lines[number - 3 : number - 1])
+            lower = re.findall(r"@Loc \d+|\w+ Label|\S+", lines[number - 2]) if len(upper) != len(lower) else lower
             upper = upper if len(upper) == len(lower) else lines[number - 3].split()
             upper = [""] * (len(lower) - len(upper)) + upper
             headers = [f"{above} {below}".strip() for above, below in zip(upper, lower, strict=False)]

@@ -39,20 +39,14 @@ def _scale(stated: str | None, given: str | None, unit: str, path: Path) -> floa
 def _read_file(path: Path, options: ReadOptions) -> Result:
     """One file, in MPa and mm."""
     if path.stat().st_size > MAX_BYTES:
-        raise ValueError(
-            f"{path} is larger than 8 GB. Write fewer steps or only the stress and displacement."
-        )
+        raise ValueError(f"{path} is larger than 8 GB. Write fewer steps or only the stress and displacement.")
     if path.suffix.lower() in (".odb", ".op2"):
         raise ValueError(f"{path} is in a closed format. Export the nodal stress as a report or a CSV table.")
     reader = _READERS.get(path.suffix.lower(), read_stress_table)
     result = reader(path, options)
     converted = reader is read_stress_table
-    stress = _scale(
-        result.stress_unit, None if converted and result.stress_unit else options.stress_unit, "MPa", path
-    )
-    length = _scale(
-        result.length_unit, None if converted and result.length_unit else options.length_unit, "mm", path
-    )
+    stress = _scale(result.stress_unit, None if converted and result.stress_unit else options.stress_unit, "MPa", path)
+    length = _scale(result.length_unit, None if converted and result.length_unit else options.length_unit, "mm", path)
     if not len(result.node_ids) or (result.points is not None and not np.isfinite(result.points).all()):
         raise ValueError(f"{path} has no nodes, or nodes without a finite position. Export it again.")
     steps = []
@@ -62,13 +56,9 @@ def _read_file(path: Path, options: ReadOptions) -> Result:
             node = result.node_ids[result.row_nodes[bad][0]]
             raise ValueError(f"{path}: the stress at node {node} is NaN or infinite. Check the analysis.")
         if finite.any():
-            motion = (
-                step.displacement if step.displacement is None or length == 1 else step.displacement * length
-            )
+            motion = step.displacement if step.displacement is None or length == 1 else step.displacement * length
             steps.append(
-                replace(
-                    step, stress=step.stress if stress == 1 else step.stress * stress, displacement=motion
-                )
+                replace(step, stress=step.stress if stress == 1 else step.stress * stress, displacement=motion)
             )
         else:
             raise ValueError(f"{path} has no stress in '{step.name}'. Write the stress in every step.")
@@ -91,14 +81,10 @@ def _join(results: list[Result], mesh: Result | None) -> Result:
         if result.points is not None and base.points is not None:
             gap = np.abs(base.points[nodes] - result.points).max()
             if gap > 0.02 * np.ptp(base.points, axis=0).max():
-                raise ValueError(
-                    f"{result.files[0]} and {base.files[0]} differ in their nodes' positions or units."
-                )
+                raise ValueError(f"{result.files[0]} and {base.files[0]} differ in their nodes' positions or units.")
         for step in result.steps:
             rows.append(nodes[result.row_nodes])
-            motion = (
-                None if step.displacement is None else on_nodes(len(base.node_ids), nodes, step.displacement)
-            )
+            motion = None if step.displacement is None else on_nodes(len(base.node_ids), nodes, step.displacement)
             named = len(results) > 1 and step.name != result.files[0].name
             name = f"{result.files[0].name}: {step.name}" if named else step.name
             steps.append(replace(step, name=name, displacement=motion))
@@ -130,9 +116,7 @@ def _one_component_each(paths: list[Path], options: ReadOptions) -> list[Result]
         group = _join(singles[start : start + size], None)
         stress = np.sum([step.stress for step in group.steps], axis=0)
         if len(group.steps) != size or np.isnan(stress).any():
-            raise ValueError(
-                f"{paths[start]} and the files after it list different nodes. Export the same bodies."
-            )
+            raise ValueError(f"{paths[start]} and the files after it list different nodes. Export the same bodies.")
         results.append(replace(group, steps=(replace(group.steps[0], stress=stress),)))
     return results
 
@@ -196,7 +180,5 @@ def read_result(
     result = _join(results, base) if base or len(results) > 1 else results[0]
     notes = _doubts(result)
     if 0 < len(options.components) < 6:
-        notes.append(
-            f"Only {', '.join(options.components)} is given; the other components were taken as zero."
-        )
+        notes.append(f"Only {', '.join(options.components)} is given; the other components were taken as zero.")
     return replace(result, warnings=(*result.warnings, *notes))

@@ -46,11 +46,7 @@ def _values(file: Any, state: Any, size: int, cells: dict[str, Indices], count: 
         owners = np.arange(count)[:, None] if place == "NOE" else cells.get(place[4:])
         for profile, group in state[place].items() if owners is not None else ():
             assert owners is not None
-            chosen = (
-                owners
-                if profile.startswith("MED_NO_PROFILE")
-                else owners[file["PROFILS"][profile]["PFL"][()] - 1]
-            )
+            chosen = owners if profile.startswith("MED_NO_PROFILE") else owners[file["PROFILS"][profile]["PFL"][()] - 1]
             nodes.append(chosen.ravel())
             values.append(group["CO"][()].reshape(chosen.size, size, order="F"))
     return np.concatenate(nodes), np.concatenate(values)
@@ -74,14 +70,8 @@ def _read(file: Any, path: Path, options: ReadOptions) -> Result:
 
     fields = dict(file.get("CHA", {}))
     wanted = re.escape(options.field) if options.field else "SIGM|SIEF|stress"
-    stresses = [
-        name for name, field in fields.items() if re.search(wanted, name, re.I) and field.attrs["NCO"] >= 3
-    ]
-    nodal = [
-        name
-        for name in stresses
-        if any(p.startswith("NOE") for state in fields[name].values() for p in state)
-    ]
+    stresses = [name for name, field in fields.items() if re.search(wanted, name, re.I) and field.attrs["NCO"] >= 3]
+    nodal = [name for name in stresses if any(p.startswith("NOE") for state in fields[name].values() for p in state)]
     notes, steps, rows = [], [], []
     if stresses and not nodal:
         notes.append("It has stress at Gauss points only, which is below that on the surface. Add SIGM_ELNO.")
@@ -106,9 +96,7 @@ def _read(file: Any, path: Path, options: ReadOptions) -> Result:
                 displacement = on_nodes(count, moved, vectors[:, :3])
             rows.append(nodes)
             title = f"{name}, time {state.attrs['PDT']:g}"
-            steps.append(
-                (title, to_layout(values[:, columns], order, path), displacement, "mode" in name.lower())
-            )
+            steps.append((title, to_layout(values[:, columns], order, path), displacement, "mode" in name.lower()))
     row_nodes, spread = common_rows(rows, [step[1] for step in steps])
     return Result(
         "MED",

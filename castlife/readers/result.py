@@ -72,8 +72,7 @@ def index_of(node_ids: Indices, wanted: Indices, origin: object) -> Indices:
         found = ranked.take(np.searchsorted(node_ids[ranked], wanted), mode="clip")
     if (absent := node_ids[found] != wanted).any():
         raise ValueError(
-            f"{origin}: node {wanted[absent][0]} is used but not defined. Results and mesh must be of one "
-            "model."
+            f"{origin}: node {wanted[absent][0]} is used but not defined. Results and mesh must be of one model."
         )
     return found
 

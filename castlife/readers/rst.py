@@ -9,26 +9,13 @@ import numpy as np
 from castlife.materials.tensor import Array
 from castlife.meshing.lagrange import Indices
 from castlife.postproc.component.cells import SOLIDS, VTK_TYPES
-from castlife.readers.result import (
-    ReadOptions,
-    Result,
-    Step,
-    common_rows,
-    index_of,
-    last_increments,
-    on_nodes,
-)
+from castlife.readers.result import ReadOptions, Result, Step, common_rows, index_of, last_increments, on_nodes
 
 _MODE_ANALYSES = (1, 2)  # buckling and modal
 _HARMONIC = 3
 # Surface-effect, contact, target, pretension and meshing elements, which carry no stress of the part.
 _NOT_MATERIAL = [*range(151, 157), *range(169, 180), 200]
-_UNITS = {
-    "si": ("Pa", "m"),
-    "mks": ("Pa", "m"),
-    "mpa": ("MPa", "mm"),
-    "u.s. customary units (inches)": ("psi", "in"),
-}
+_UNITS = {"si": ("Pa", "m"), "mks": ("Pa", "m"), "mpa": ("MPa", "mm"), "u.s. customary units (inches)": ("psi", "in")}
 
 
 def _check_length(path: Path) -> None:
@@ -78,22 +65,16 @@ def _read(file: Any, path: Path, options: ReadOptions) -> Result:
     if any(kind in SOLIDS for kind in cells):
         solid = np.isin(grid.celltypes, [VTK_TYPES[kind][0] for kind in SOLIDS])
         if skipped := int((structural & ~solid).sum()):
-            notes.append(
-                f"{skipped} shell, beam or link elements were left out; only the solids are assessed."
-            )
+            notes.append(f"{skipped} shell, beam or link elements were left out; only the solids are assessed.")
         structural &= solid
     elif np.isin(data["ansys_elem_type_num"], [43, 63, 93, 181, 281]).any():
-        raise ValueError(
-            f"{path} is a shell model, of which only one side can be read. List both with PRNSOL."
-        )
+        raise ValueError(f"{path} is a shell model, of which only one side can be read. List both with PRNSOL.")
     kinds = np.column_stack([data["ansys_material_type"], data["ansys_etype"]])[structural]
     body = np.unique(kinds, axis=0, return_inverse=True)[1].ravel()
     bodies = dict(zip(data["ansys_elem_num"][structural].tolist(), body.tolist(), strict=True))
 
     if header["kan"] == _HARMONIC:
-        raise ValueError(
-            f"{path} holds a harmonic analysis. Export the stress at two phase angles as tables."
-        )
+        raise ValueError(f"{path} holds a harmonic analysis. Export the stress at two phase angles as tables.")
     is_mode = header["kan"] in _MODE_ANALYSES
     load_steps = [i if is_mode else int(row[0]) for i, row in enumerate(header["ls_table"])]
     kept, folded = last_increments(load_steps, options)
@@ -106,23 +87,13 @@ def _read(file: Any, path: Path, options: ReadOptions) -> Result:
         if file.available_results["NSL"]:
             ids, values = file.nodal_solution(index)
             if values.shape[1] >= 3 and (known := np.isin(ids, node_ids)).any():
-                displacement = on_nodes(
-                    len(node_ids), index_of(node_ids, ids[known], path), values[known, :3]
-                )
+                displacement = on_nodes(len(node_ids), index_of(node_ids, ids[known], path), values[known, :3])
         name = f"mode at {time:g}" if is_mode else f"load step {load_steps[index]}, time {time:g}"
         steps.append(Step(name, stress, displacement, bool(is_mode)))
     stress_unit, length_unit = _UNITS.get(str(header["units"]).lower(), (None, None))
     points = np.array(grid.points, dtype=float)
     return Result(
-        "ANSYS rst",
-        node_ids,
-        points,
-        cells,
-        row_nodes,
-        tuple(steps),
-        stress_unit,
-        length_unit,
-        (*notes, *folded),
+        "ANSYS rst", node_ids, points, cells, row_nodes, tuple(steps), stress_unit, length_unit, (*notes, *folded)
     )
 
 
@@ -132,9 +103,7 @@ def read_rst(path: Path, options: ReadOptions) -> Result:
         try:
             from ansys.mapdl.reader import read_binary
         except ImportError:
-            raise ValueError(
-                "Reading .rst files needs another package: pip install ansys-mapdl-reader"
-            ) from None
+            raise ValueError("Reading .rst files needs another package: pip install ansys-mapdl-reader") from None
         try:
             return _read(read_binary(str(path)), path, options)
         except Exception as error:  # the package raises all sorts on what it cannot read

@@ -18,9 +18,7 @@ from castlife.units import factor, header_readings, kind_of
 _NODE = ("node", "node id", "node number", "node label", "node no", "nid", "id", "label")
 _ELEMENT = ("element", "element id", "element number", "element label")
 _STEP = ("step", "load step", "load case", "frame", "time")
-_POSITION = [
-    (a, f"{a} location", f"{a} coordinate", f"coord.coor{i + 1}", f"points:{i}") for i, a in enumerate("xyz")
-]
+_POSITION = [(a, f"{a} location", f"{a} coordinate", f"coord.coor{i + 1}", f"points:{i}") for i, a in enumerate("xyz")]
 _MOTION = [(f"u{a}", f"u{i}", f"u.u{i}", f"d{a}") for i, a in enumerate("xyz", 1)]
 _EXPECT = ("node", "node id", "node number", "x", "y", "z", "sxx", "syy", "sx", "sy", "s11", "s22")
 
@@ -43,16 +41,12 @@ def _columns(table: Table, columns: Sequence[int], unit: str, option: str | None
     given = [table.unit(column, unit=unit) for column in columns]
     stated = next(filter(None, given), None)
     if stated and option and kind_of(stated) == kind_of(unit) and factor(stated, option) != 1:
-        raise ValueError(
-            f"{table.path} states the unit {stated}, but {option} was given. Leave the option out."
-        )
+        raise ValueError(f"{table.path} states the unit {stated}, but {option} was given. Leave the option out.")
     values = np.column_stack([table.numbers(column, unit=unit) for column in columns])
     return values * [factor(stated, unit) if stated and not own else 1.0 for own in given], stated and unit
 
 
-def _vector(
-    table: Table, names: Sequence[Sequence[str]], option: str | None
-) -> tuple[Array | None, str | None]:
+def _vector(table: Table, names: Sequence[Sequence[str]], option: str | None) -> tuple[Array | None, str | None]:
     columns = [column for aliases in names if (column := table.find(*aliases, unit="mm")) is not None]
     if len(columns) < 2 or not table.has(*names[0], unit="mm") or not table.has(*names[1], unit="mm"):
         return None, None
@@ -72,9 +66,7 @@ def _stress_columns(table: Table, options: ReadOptions) -> tuple[list[int], list
     taken = {table.find(*names, unit="mm") for names in (_NODE, _ELEMENT, _STEP, *_POSITION, *_MOTION)}
     rest = [column for column in range(table.width) if column not in taken]
     if strains := [table.headers[column] for column in rest if STRAIN.search(readings[column][0][0])]:
-        raise ValueError(
-            f"{table.path} holds strain ('{strains[0]}'), not stress. Export the stress components."
-        )
+        raise ValueError(f"{table.path} holds strain ('{strains[0]}'), not stress. Export the stress components.")
     if options.components:
         if any(word in readings[c][0][0] for c in rest for word in ("mises", "equivalent", "principal")):
             raise ValueError(f"{table.path} holds an equivalent or principal stress. Export the components.")
@@ -102,9 +94,7 @@ def _parts(table: Table, options: ReadOptions, step: str = "", is_mode: bool = F
     table = table if table.headers else _name_columns(table, options)
     points, length_unit = _vector(table, _POSITION, options.length_unit)
     if not table.has(*_NODE) and table.has(*_ELEMENT):
-        raise ValueError(
-            f"{table.path} has values inside elements, not at nodes. Export at unique nodal positions."
-        )
+        raise ValueError(f"{table.path} has values inside elements, not at nodes. Export at unique nodal positions.")
     if table.has(*_NODE) or points is None:
         ids = table.numbers(*_NODE)
         if len(bad := np.flatnonzero((ids != np.rint(ids)) | (ids < 0) | (ids > 2**31))):
@@ -123,14 +113,10 @@ def _parts(table: Table, options: ReadOptions, step: str = "", is_mode: bool = F
     labels = np.array(table.texts(*_STEP) if table.has(*_STEP) else [step] * len(table))
     parts = []
     for label in dict.fromkeys(labels.tolist()):
-        own_points, own_stress, own_motion = (
-            a if a is None else a[labels == label] for a in (points, stress, motion)
-        )
+        own_points, own_stress, own_motion = (a if a is None else a[labels == label] for a in (points, stress, motion))
         mode = is_mode or label.lower().startswith("mode ")
         own_ids = ids[labels == label].astype(np.int64)
-        parts.append(
-            _Part(label, mode, own_ids, own_points, own_stress, own_motion, (stress_unit, length_unit))
-        )
+        parts.append(_Part(label, mode, own_ids, own_points, own_stress, own_motion, (stress_unit, length_unit)))
     # Steps that are numbered keep their numbers, in whatever order the rows stand.
     return sorted(parts, key=lambda part: int(part.step)) if all(p.step.isdecimal() for p in parts) else parts
 
@@ -159,9 +145,7 @@ def read_stress_table(path: Path, options: ReadOptions) -> Result:
         if points is not None and part.points is not None:
             gaps = np.abs(points[index_of(node_ids, part.ids, path)] - part.points).max(axis=1)
             if gaps.max() > 0.05 * np.nanmax(np.ptp(points, axis=0)):
-                raise ValueError(
-                    f"{path} gives node {part.ids[gaps.argmax()]} two positions. Export one part."
-                )
+                raise ValueError(f"{path} gives node {part.ids[gaps.argmax()]} two positions. Export one part.")
     rows, stresses, steps = [], [], []
     for name in dict.fromkeys(part.step for part in parts if part.stress is not None):
         own = [part for part in parts if part.step == name]
@@ -171,9 +155,7 @@ def read_stress_table(path: Path, options: ReadOptions) -> Result:
         steps.append(Step(name or path.name, stresses[-1], motion, own[0].is_mode))
     row_nodes, stresses = common_rows(rows, stresses)
     if not steps:
-        notes.append(
-            f"Its columns are: {', '.join(table.headers[:20])}. Name the stresses sxx, syy, ... sxz."
-        )
+        notes.append(f"Its columns are: {', '.join(table.headers[:20])}. Name the stresses sxx, syy, ... sxz.")
     steps = [replace(step, stress=stress) for step, stress in zip(steps, stresses, strict=True)]
     stress_unit, length_unit = parts[0].units
     # The options were checked against the header, and the values are converted already.

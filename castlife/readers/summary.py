@@ -30,19 +30,11 @@ def _describe_node(result: Result, node: int, number: int) -> dict[str, Any]:
         raise ValueError(f"There is no node {node}. The numbers run from {ids.min()} to {ids.max()}.")
     values = result.step(number).stress[result.row_nodes == index[0]]
     if not len(values := values[np.isfinite(values).all(axis=1)]):
-        raise ValueError(
-            f"Node {node} has no stress in step {number}. ANSYS, for one, has it at corners only."
-        )
+        raise ValueError(f"Node {node} has no stress in step {number}. ANSYS, for one, has it at corners only.")
     values = values[np.argsort(-principal(values)[:, 2], kind="stable")]
     tensors = [dict(zip(COMPONENTS, row, strict=True)) for row in values]
     position = None if result.points is None else result.points[index[0]]
-    return {
-        "node": node,
-        "step": number,
-        "position_mm": position,
-        "stress": tensors[0],
-        "all_stresses": tensors,
-    }
+    return {"node": node, "step": number, "position_mm": position, "stress": tensors[0], "all_stresses": tensors}
 
 
 def describe_result(result: Result, step: int | None = None, node: int | None = None) -> dict[str, Any]:

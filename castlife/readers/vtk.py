@@ -48,9 +48,7 @@ def load_mesh(path: Path) -> Any:
         raise
     except Exception as error:  # meshio raises all sorts on a damaged file
         cause = str(error)[:160] or type(error).__name__
-        raise ValueError(
-            f"{path} is truncated, damaged or no unstructured grid ({cause}). Export it again."
-        ) from None
+        raise ValueError(f"{path} is truncated, damaged or no unstructured grid ({cause}). Export it again.") from None
     return mesh
 
 
@@ -60,9 +58,7 @@ def mesh_cells(mesh: Any, path: Path) -> dict[str, Indices]:
         if block.type not in VTK_TYPES:
             raise ValueError(f"{path} has cells of type {block.type}. Export linear or quadratic cells.")
         if block.data.size and not 0 <= block.data.min() <= block.data.max() < len(mesh.points):
-            raise ValueError(
-                f"{path} is damaged: its cells use points that it does not have. Export it again."
-            )
+            raise ValueError(f"{path} is damaged: its cells use points that it does not have. Export it again.")
         blocks.setdefault(block.type, []).append(block.data.astype(np.int32))
     return {kind: np.concatenate(parts) for kind, parts in blocks.items() if kind != "vertex"}
 
@@ -81,18 +77,14 @@ def unit_in(name: str, wanted: str) -> str | None:
     return next((unit for _, unit in header_readings(name, wanted) if kind_of(unit) == kind_of(wanted)), None)
 
 
-def _tensors(
-    fields: Mapping[str, Array], path: Path, options: ReadOptions, notes: list[str]
-) -> dict[str, Array]:
+def _tensors(fields: Mapping[str, Array], path: Path, options: ReadOptions, notes: list[str]) -> dict[str, Array]:
     """The stress arrays among ``fields``, in the tensor layout."""
     sizes = (len(options.components), 9) if options.components else (6, 9)
     tensors = {name: values for name, values in fields.items() if values.shape[1] in sizes}
     if options.field:
         chosen = [name for name in tensors if name.split(" at time ")[0].lower() == options.field.lower()]
     else:
-        chosen = [
-            name for name in tensors if _STRESS.search(name_key(name)) and not STRAIN.search(name_key(name))
-        ]
+        chosen = [name for name in tensors if _STRESS.search(name_key(name)) and not STRAIN.search(name_key(name))]
     if not chosen and not options.field:
         scalars = [(component_of(header_readings(name)[-1][0]), name) for name in fields]
         named = [(part, name) for part, name in scalars if part and fields[name].shape[1] == 1]
@@ -123,27 +115,19 @@ def read_vtk(path: Path, options: ReadOptions) -> Result:
     if not stresses and mesh.cell_data:
         row_nodes = np.concatenate([block.data.ravel() for block in mesh.cells]).astype(int)
         sizes = np.concatenate([np.full(len(block.data), block.data.shape[1]) for block in mesh.cells])
-        by_cell = {
-            unquote(name): np.concatenate(a).reshape(len(sizes), -1) for name, a in mesh.cell_data.items()
-        }
-        stresses = {
-            n: np.repeat(a, sizes, axis=0) for n, a in _tensors(by_cell, path, options, notes).items()
-        }
+        by_cell = {unquote(name): np.concatenate(a).reshape(len(sizes), -1) for name, a in mesh.cell_data.items()}
+        stresses = {n: np.repeat(a, sizes, axis=0) for n, a in _tensors(by_cell, path, options, notes).items()}
         notes.append(
             "The stress is given for each cell, not at the nodes. A cell's mean is below the stress on the "
             "surface in bending and at notches, so the results can be unsafe. Export nodal stress."
         )
     if not stresses:
-        notes = [
-            f"Its point arrays are: {', '.join(fields) or 'none'}. Use --field to name the stress array."
-        ]
+        notes = [f"Its point arrays are: {', '.join(fields) or 'none'}. Use --field to name the stress array."]
     elif len(stresses) > 1:
         notes.append(f"Each stress array counts as a step, in this order: {', '.join(stresses)}.")
 
     units = {name: unit_in(name, "MPa") for name in stresses}
-    motions = [
-        a.astype(float) for n, a in fields.items() if a.shape[1] == 3 and _DISPLACEMENT.search(name_key(n))
-    ]
+    motions = [a.astype(float) for n, a in fields.items() if a.shape[1] == 3 and _DISPLACEMENT.search(name_key(n))]
     if any(re.fullmatch(r"Stress \w\w component", name) for name in stresses) and not options.stress_unit:
         units = dict.fromkeys(stresses, "Pa")
         motions = [motion * factor("m", options.length_unit or "mm") for motion in motions]
@@ -163,6 +147,4 @@ def read_vtk(path: Path, options: ReadOptions) -> Result:
     points = np.zeros((count, 3))
     points[:, : mesh.points.shape[1]] = mesh.points
     kind, unit = path.suffix[1:].upper(), next(iter(units.values()), None)
-    return Result(
-        kind, ids.astype(np.int64), points, cells, row_nodes, steps, unit, None, tuple(dict.fromkeys(notes))
-    )
+    return Result(kind, ids.astype(np.int64), points, cells, row_nodes, steps, unit, None, tuple(dict.fromkeys(notes)))

@@ -23,9 +23,7 @@ def _view(found: DefectMap, markers: Sequence[Marker], focus: np.ndarray | None)
         return None
     # The reciprocal of the size is about linear in the stress, so it interpolates well, and it is finite.
     values = 1 / np.maximum(found.fields["allowable_sqrt_area_um"], 0.3 * classes.sqrt_area_um[0])
-    labels = [
-        f"{name}: √area {size:.0f} µm" for name, size in zip(classes.names, classes.sqrt_area_um, strict=True)
-    ]
+    labels = [f"{name}: √area {size:.0f} µm" for name, size in zip(classes.names, classes.sqrt_area_um, strict=True)]
     # From the broad side, and tilted towards the surface at the focus.
     towards = 0.25 * np.ones(3) + np.eye(3)[np.ptp(part.points, axis=0).argmin()]
     if len(part.skin.triangles):
@@ -56,10 +54,7 @@ def _inputs(found: DefectMap) -> Facts:
         ("Spectrum", spectrum) if rule.counts else ("Load cycles", "; ".join(loading.names)),
         ("Residual stress", loading.residual and f"step {loading.residual}"),
         ("Method", f"DSG, with K_Cr {k_cr}" if rule.method == "dsg" else rule.method),
-        (
-            "Defect of the map",
-            f"B/A = {found.shape[0]:g} and C/A = {found.shape[1]:g} at the surface, a sphere inside",
-        ),
+        ("Defect of the map", f"B/A = {found.shape[0]:g} and C/A = {found.shape[1]:g} at the surface, a sphere inside"),
         ("Design life", "" if rule.counts else f"{rule.life_cycles:,.0f} cycles"),
         ("Safety factor", str(rule.safety_factor)),
         ("Survival probability", "median strength" if rule.survival is None else f"{rule.survival:g}"),
@@ -70,9 +65,7 @@ def _inputs(found: DefectMap) -> Facts:
 def _share_plot(shares: list[dict[str, Any]], classes: int) -> Figure:
     figure, axes = new_plot("Largest allowed class", "Share of the surface (%)")
     colours = [*band_colours(classes + 1)[::-1], "#aaaaaa"][: len(shares)]
-    bars = axes.bar(
-        range(len(shares)), [row["surface_percent"] for row in shares], color=colours, edgecolor="#555"
-    )
+    bars = axes.bar(range(len(shares)), [row["surface_percent"] for row in shares], color=colours, edgecolor="#555")
     axes.set_xticks(range(len(shares)), [row["class"] for row in shares], parse_math=False)
     axes.bar_label(bars, fmt="%.1f")
     axes.grid(False, axis="x")
@@ -84,9 +77,7 @@ def _class_listing(found: DefectMap) -> Listing:
     rows = []
     for row in found.surface_shares():
         length = (
-            None
-            if not row["sqrt_area_um"]
-            else 1e-3 * row["sqrt_area_um"] / math.sqrt(math.pi * found.shape[1] / 4)
+            None if not row["sqrt_area_um"] else 1e-3 * row["sqrt_area_um"] / math.sqrt(math.pi * found.shape[1] / 4)
         )
         sizes = [
             number(row["sqrt_area_um"] or None, ".0f"),
@@ -96,10 +87,7 @@ def _class_listing(found: DefectMap) -> Listing:
         rows.append([row["class"], *sizes, f"{row['surface_percent']:.1f}"])
     headers = ("Largest allowed class", "√area (µm)", "Length (mm)", "Depth (mm)", "Share of the surface (%)")
     return Listing(
-        f"Size classes: {found.classes.source}",
-        headers,
-        rows,
-        note="Length and depth are for the map's defect shape.",
+        f"Size classes: {found.classes.source}", headers, rows, note="Length and depth are for the map's defect shape."
     )
 
 
@@ -128,24 +116,13 @@ def write_map_report(found: DefectMap, path: PathLike, inputs: Iterable[PathLike
         )
     ]
     if figure := rule_diagram(found.rule, found.critical_cycle, summary["k_cr"], size):
-        plots.append(
-            (figure, "Kitagawa diagram for the stress cycle at the critical node, with the map's margins.")
-        )
+        plots.append((figure, "Kitagawa diagram for the stress cycle at the critical node, with the map's margins."))
     view = _view(found, markers, position and np.array(position))
     title = f"Allowable defects: {', '.join(found.sources[:3])}"
     listings = [_class_listing(found)]
     passed = False if size == 0 else None
     report = Report(
-        title,
-        verdict,
-        passed,
-        facts,
-        view,
-        plots,
-        listings,
-        _inputs(found),
-        found.rule.material,
-        found.warnings,
+        title, verdict, passed, facts, view, plots, listings, _inputs(found), found.rule.material, found.warnings
     )
     write_report(report, path, inputs)
 
@@ -174,9 +151,7 @@ def _defect_row(defect: DefectVerdict) -> list[str]:
 def _utilisation_plot(defects: Sequence[DefectVerdict]) -> Figure:
     figure, axes = new_plot("Defect size √area (µm)", "Utilisation")
     for verdict, marker, colour in (("OK", "o", "#3a6fb0"), ("NOK", "X", "#c8102e")):
-        chosen = [
-            (defect.sqrt_area_um, defect.utilisation) for defect in defects if defect.verdict == verdict
-        ]
+        chosen = [(defect.sqrt_area_um, defect.utilisation) for defect in defects if defect.verdict == verdict]
         if chosen:
             axes.plot(*np.transpose(chosen), marker, color=colour, label=verdict)
     axes.axhline(1, color="black", label="limit")
@@ -186,9 +161,7 @@ def _utilisation_plot(defects: Sequence[DefectVerdict]) -> Figure:
     return figure
 
 
-def write_inspection_report(
-    inspection: Inspection, path: PathLike, inputs: Iterable[PathLike | None] = ()
-) -> None:
+def write_inspection_report(inspection: Inspection, path: PathLike, inputs: Iterable[PathLike | None] = ()) -> None:
     """Write the HTML report of an inspection."""
     found, rejected = inspection.map, inspection.rejected
     defects = sorted(inspection.defects, key=lambda defect: (defect.verdict == "OK", -defect.utilisation))
@@ -211,11 +184,7 @@ def write_inspection_report(
     method = "linear" if worst.assessed_by == QUICK else "elastoplastic"
     if figure := rule_diagram(found.rule, cycle, worst.k_cr, worst.sqrt_area_um, method):
         plots.append(
-            (
-                figure,
-                f"Kitagawa diagram for the shape and stress cycle of defect {worst.id}, with the map's "
-                "margins.",
-            )
+            (figure, f"Kitagawa diagram for the shape and stress cycle of defect {worst.id}, with the map's margins.")
         )
     headers = (
         "Defect",

@@ -56,14 +56,7 @@ def _view(assessment: "Assessment") -> dict[str, Any] | None:
     markers = [Marker(tuple(assessment.hot_spot_mm), "hot spot", True)] if assessment.hot_spot_mm else []
     title = "Crossland stress on the defect's surface (MPa)"
     return surface_view(
-        title,
-        surface.points,
-        surface.triangles,
-        values,
-        ticks[1:-1].tolist(),
-        labels,
-        markers,
-        (-0.5, -0.35, -0.8),
+        title, surface.points, surface.triangles, values, ticks[1:-1].tolist(), labels, markers, (-0.5, -0.35, -0.8)
     )
 
 
@@ -73,9 +66,7 @@ def _loop_plot(strain: list[float], stress: list[float]) -> Figure:
     return figure
 
 
-def write_defect_report(
-    assessment: "Assessment", path: PathLike, inputs: Iterable[PathLike | None] = ()
-) -> None:
+def write_defect_report(assessment: "Assessment", path: PathLike, inputs: Iterable[PathLike | None] = ()) -> None:
     """Write the HTML report of one defect's assessment."""
     a, material = assessment, assessment.case.material
     passed = a.verdict == "OK"
@@ -91,9 +82,7 @@ def write_defect_report(
         facts.append(("Fatigue limit (amplitude)", number(a.fatigue_limit_mpa, ".1f", "MPa")))
     plots = []
     if a.loop:
-        plots.append(
-            (_loop_plot(*a.loop), f"Hysteresis loop at the hot spot in cycle {a.cycle} ({a.behaviour}).")
-        )
+        plots.append((_loop_plot(*a.loop), f"Hysteresis loop at the hot spot in cycle {a.cycle} ({a.behaviour})."))
     if a.k_cr is not None:
         figure = dsg_diagram(DsgCriterion.of(material, a.method), a.crossland_far_mpa, a.k_cr, a.sqrt_area_um)
         plots.append((figure, "Kitagawa diagram for defects of this shape under this kind of stress cycle."))

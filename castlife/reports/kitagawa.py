@@ -35,9 +35,7 @@ def _diagram(limits: Array, label: str, far: float, sqrt_area_um: float) -> Figu
     return figure
 
 
-def dsg_diagram(
-    criterion: DsgCriterion, far: float, k_cr: float, sqrt_area_um: float, factor: float = 1.0
-) -> Figure:
+def dsg_diagram(criterion: DsgCriterion, far: float, k_cr: float, sqrt_area_um: float, factor: float = 1.0) -> Figure:
     """At a constant K_Cr, with the strength divided by ``factor``."""
     limits = 1 / (factor * criterion.utilisation(1.0, k_cr, _SIZES_UM))
     return _diagram(limits, f"DSG limit at K_Cr = {k_cr:.2f}", far, sqrt_area_um)

@@ -75,9 +75,7 @@ def _material_rows(table: dict[str, Any], prefix: str = "") -> list[list[str]]:
     for name, section in table.items():
         if isinstance(section, dict):
             values = [
-                f"{key} = {value}"
-                for key, value in section.items()
-                if key != "source" and not isinstance(value, dict)
+                f"{key} = {value}" for key, value in section.items() if key != "source" and not isinstance(value, dict)
             ]
             rows += [[prefix + name, ", ".join(values), section.get("source", "")]] if values else []
             rows += _material_rows(section, f"{prefix}{name}.")

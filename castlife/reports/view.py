@@ -36,9 +36,7 @@ def _coarsen(points: Array, triangles: Indices, values: Array) -> tuple[Array, I
     while len(found[1]) > MAX_TRIANGLES or (not len(triangles) and len(found[0]) > MAX_POINTS):
         boxes = ((points - points.min(axis=0)) // max(size, 1e-12)).astype(np.int64) @ [1, 2**12, 2**24]
         group = np.unique(boxes, return_inverse=True)[1]
-        centres = (
-            np.column_stack([np.bincount(group, axis) for axis in points.T]) / np.bincount(group)[:, None]
-        )
+        centres = np.column_stack([np.bincount(group, axis) for axis in points.T]) / np.bincount(group)[:, None]
         peaks = np.full(len(centres), np.nan)
         np.fmax.at(peaks, group, values)
         joined = group[triangles]

@@ -25,9 +25,7 @@ _LIMIT_NAMES = ("amplitude", "limit amplitude", "fatigue limit", "sigma a", "str
 
 def _resized(shape: Shape, sqrt_area_um: float) -> Shape:
     factor = sqrt_area_um / (1000 * math.sqrt(shape.area(HalfSpace(), 0.0)))
-    lengths: dict[str, Any] = {
-        f.name: factor * getattr(shape, f.name) for f in fields(shape) if f.name != "angle"
-    }
+    lengths: dict[str, Any] = {f.name: factor * getattr(shape, f.name) for f in fields(shape) if f.name != "angle"}
     return replace(shape, **lengths)
 
 
@@ -54,18 +52,11 @@ def _dsg_curve(
             warnings.append(f"No {options['method']} value at {size:.0f} µm: {outcome.error}")
         else:  # the starting load is no result, so neither is its life
             warnings += [text for text in outcome.result["warnings"] if not text.startswith("The life")]
-    return [
-        outcome.result or {"fatigue_limit_mpa": math.nan, "kt": math.nan} for outcome in outcomes
-    ], warnings
+    return [outcome.result or {"fatigue_limit_mpa": math.nan, "kt": math.nan} for outcome in outcomes], warnings
 
 
 def _notch_curves(
-    pits: list[Ellipsoid],
-    kt: float,
-    card: Material,
-    ratio: float,
-    crack: float | None,
-    constant: float | None,
+    pits: list[Ellipsoid], kt: float, card: Material, ratio: float, crack: float | None, constant: float | None
 ) -> dict[str, Any]:
     """The models that need the notch's smallest radius in a plane through the load, or its diameter."""
     axes = np.array([pit.axes for pit in pits])
@@ -73,9 +64,7 @@ def _notch_curves(
     curves: dict[str, Any] = {"mitchell": lambda: models.mitchell_limit(card, kt, radius, ratio)}
     if crack is not None:
         if kt > models.LUKAS_MAX_KT:
-            raise ValueError(
-                f"Lukáš's model holds up to Kt = {models.LUKAS_MAX_KT:g}, and this shape has {kt:.2f}."
-            )
+            raise ValueError(f"Lukáš's model holds up to Kt = {models.LUKAS_MAX_KT:g}, and this shape has {kt:.2f}.")
         curves["lukas"] = lambda: models.lukas_limit(card, kt, radius, ratio, crack)
     if constant is not None:
         curves["de_kazinczy"] = lambda: models.de_kazinczy_limit(card, 2 * axes.max(axis=1), ratio, constant)
@@ -103,9 +92,7 @@ def kitagawa(
     shape, card = shape or Ellipsoid(2, 2, 1), load_material(material)
     sizes = np.sort(np.geomspace(100, 10_000, 13) if sizes_um is None else np.array(sizes_um, dtype=float))
     if not shape.name:
-        raise ValueError(
-            "The diagram scales one parametric shape. Assess this defect with 'castlife defect'."
-        )
+        raise ValueError("The diagram scales one parametric shape. Assess this defect with 'castlife defect'.")
     if not (0 < len(sizes) <= MAX_SIZES and ((sizes >= 10) & (sizes <= 100_000)).all()):
         raise ValueError(f"Give 1 to {MAX_SIZES} sizes, each a √area from 10 to 100,000 µm.")
     if not all(0 < value < math.inf for value in (lukas_crack_mm, de_kazinczy_constant) if value is not None):

@@ -20,18 +20,12 @@ _STATISTICS = ("residual_sd", "r_squared", "r_squared_adjusted", "r_squared_pred
 _PUBLISHED_STATISTICS = dict(zip(_STATISTICS, (0.073, 0.999, 0.999, 0.997, 2.414), strict=True))
 
 
-def _grid(
-    b_over_a: tuple[float, float], c_over_a: tuple[float, float], grid: tuple[int, int]
-) -> list[Ellipsoid]:
+def _grid(b_over_a: tuple[float, float], c_over_a: tuple[float, float], grid: tuple[int, int]) -> list[Ellipsoid]:
     if not (0 < b_over_a[0] < b_over_a[1] <= 1 and 0 < c_over_a[0] < c_over_a[1]):
         raise ValueError("Give each range as two positive ratios, the lower first. B/A ends at 1 or below.")
     if min(grid) < 2 or grid[0] * grid[1] > MAX_SHAPES:
-        raise ValueError(
-            f"The grid takes at least 2 values of each ratio, and at most {MAX_SHAPES:,} shapes."
-        )
-    sides = (
-        np.linspace(*ends, n).round(9).tolist() for ends, n in zip((b_over_a, c_over_a), grid, strict=True)
-    )
+        raise ValueError(f"The grid takes at least 2 values of each ratio, and at most {MAX_SHAPES:,} shapes.")
+    sides = (np.linspace(*ends, n).round(9).tolist() for ends, n in zip((b_over_a, c_over_a), grid, strict=True))
     return [Ellipsoid(1, width, depth) for width, depth in product(*sides)]
 
 
@@ -46,9 +40,7 @@ def _iron(material: MaterialLike, poisson_ratio: float | None) -> Material:
     return card.model_copy(update={"elastic": elastic})
 
 
-def _write(
-    folder: Path, shapes: list[dict[str, Any]], fit: Regression, inputs: list[PathLike | None]
-) -> None:
+def _write(folder: Path, shapes: list[dict[str, Any]], fit: Regression, inputs: list[PathLike | None]) -> None:
     from castlife.plots import save_plot
     from castlife.reports.kt_surface import kt_figures
 
@@ -93,9 +85,7 @@ def kt_surface(
             failed.append({**shape, "error": outcome.error})
             warnings.append(f"{name} failed and is left out of the fit: {outcome.error}")
         else:
-            shapes.append(
-                shape | {key: outcome.result[key] for key in ("kt", "discretisation_error_percent")}
-            )
+            shapes.append(shape | {key: outcome.result[key] for key in ("kt", "discretisation_error_percent")})
             warnings += [f"{name}: {warning}" for warning in outcome.result["warnings"]]
 
     b, c, kt = np.reshape([[s["b_over_a"], s["c_over_a"], s["kt"]] for s in shapes], (-1, 3)).T

@@ -51,9 +51,7 @@ class Worker:
         settings = {f"{name}_THREADS": "1" for name in _THREAD_COUNTS}
         settings["PYTHONPATH"] = os.pathsep.join(map(os.path.abspath, sys.path))
         program = [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"]
-        return subprocess.Popen(
-            program, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env={**os.environ, **settings}
-        )
+        return subprocess.Popen(program, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env={**os.environ, **settings})
 
     def run(self, task: Task, job: dict[str, Any]) -> Outcome:
         if self._closed:

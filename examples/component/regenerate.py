@@ -22,9 +22,7 @@ HERE = Path(__file__).parent
 
 def write_result(result, path):
     step = result.steps[0]
-    data = {
-        f"stress_{name}_mpa": step.stress[:, i].round(2).astype("f4") for i, name in enumerate(COMPONENTS)
-    }
+    data = {f"stress_{name}_mpa": step.stress[:, i].round(2).astype("f4") for i, name in enumerate(COMPONENTS)}
     data |= {"displacement": step.displacement.astype("f4"), "node_id": result.node_ids.astype("i4")}
     cells = {kind: nodes.astype("i4") for kind, nodes in result.cells.items()}
     meshio.write(path, meshio.Mesh(result.points.astype("f4"), cells, point_data=data))
@@ -34,15 +32,10 @@ def place_defects(result, path):
     """The measured sizes of Gróza 2020, Tables A.17 and A.18, each at a random place clear of the edges."""
     part, random, rows = Component.of(result, [1]), np.random.default_rng(1), []
     skin = part.skin
-    chance = (
-        np.linalg.norm(skin.area_vectors, axis=1)
-        * von_mises(part.stress[skin.triangles, 0]).mean(axis=1) ** 2
-    )
+    chance = np.linalg.norm(skin.area_vectors, axis=1) * von_mises(part.stress[skin.triangles, 0]).mean(axis=1) ** 2
     for size in read_data("inspected_defects.csv"):
         while True:
-            point = skin.points[skin.triangles[random.choice(len(chance), p=chance / chance.sum())]].mean(
-                axis=0
-            )
+            point = skin.points[skin.triangles[random.choice(len(chance), p=chance / chance.sum())]].mean(axis=0)
             axes = surface_axes(skin.normal_at(skin.feet(point)[0]))
             probes = point + 2.5 * size["depth_mm"] * axes[2] + size["length_mm"] * np.r_[axes[:2], -axes[:2]]
             if np.hypot(*point[:2]) > 20 and part.locator.contains(probes).all():

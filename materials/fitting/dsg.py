@@ -55,9 +55,7 @@ def fit_pair(
         )
     squares = least_squares(line(gradient), local)
     if squares.coefficients[1] < 0:
-        raise ValueError(
-            "In these tests smaller defects are no stronger, so a∇ is negative. Hold it with --a-grad."
-        )
+        raise ValueError("In these tests smaller defects are no stronger, so a∇ is negative. Hold it with --a-grad.")
     # The best line runs through two of the tests.
     rise, run = local[:, None] - local, gradient[:, None] - gradient
     slopes = np.unique(np.r_[0, rise[run > 0] / run[run > 0]].clip(0, np.median(sqrt_area_um)))

@@ -46,9 +46,7 @@ def _log_fading(x: Array) -> Array:
 def log_rate(values: Mapping[str, float], span: Array, ratio: Array) -> Array:
     """ln(da/dN), with the threshold and instability terms only if ``values`` has their parameters."""
     threshold = threshold_of(values)
-    result = math.log(values["c_mm_per_cycle"]) + values["n"] * np.log(
-        span * effective_share(ratio, threshold)
-    )
+    result = math.log(values["c_mm_per_cycle"]) + values["n"] * np.log(span * effective_share(ratio, threshold))
     if "delta_k0_mpa_sqrt_m" in values:
         result += values["p"] * _log_fading(1 - threshold_range(np.inf, ratio, threshold) / span)
     if "toughness_mpa_sqrt_m" in values:
@@ -98,18 +96,14 @@ def _fit(
         pairs = zip(free, parameters.tolist(), strict=True)
         return {**known, **{name: math.exp(x) if name == "c_mm_per_cycle" else x for name, x in pairs}}
 
-    best = minimise(
-        lambda x: log_rate(values_of(x), data.span, data.ratio) - np.log(data.rate), starts, low, high
-    )
+    best = minimise(lambda x: log_rate(values_of(x), data.span, data.ratio) - np.log(data.rate), starts, low, high)
     return None if best is None else GrowthFit(values_of(best.parameters), free, best)
 
 
 def fit_nasgro_law(data: Rates, fixed: Mapping[str, float], usual: Mapping[str, float] = USUAL) -> GrowthFit:
     """The Paris line, with the threshold and the instability if the data show them or they are fixed."""
     if len(data.span) < 4:
-        raise ValueError(
-            f"Too few points: a growth law needs at least 4 rates, and there are {len(data.span)}."
-        )
+        raise ValueError(f"Too few points: a growth law needs at least 4 rates, and there are {len(data.span)}.")
     if np.ptp(np.log(data.span)) < 0.02:
         raise ValueError("All rates are at a single level of ΔK, so they give no slope.")
     if least_squares(line(np.log(data.span)), np.log(data.rate)).coefficients[1] <= 0:
@@ -125,9 +119,7 @@ def fit_nasgro_law(data: Rates, fixed: Mapping[str, float], usual: Mapping[str, 
     models = sorted(((*PARIS, *low, *high) for low in choices[0] for high in choices[1]), key=len)
     best = None
     for names in models:
-        if (fit := _fit(data, names, fixed, usual)) and (
-            not best or fit.optimum.is_better_than(best.optimum, 1e-5)
-        ):
+        if (fit := _fit(data, names, fixed, usual)) and (not best or fit.optimum.is_better_than(best.optimum, 1e-5)):
             best = fit
     if best is None:
         raise RuntimeError("The NASGRO fit did not converge, or has too few points. Fix some parameters.")

@@ -38,9 +38,7 @@ class Staircase:
         if count < 4:
             raise ValueError(f"Too few points: a staircase needs at least 4 tests, and there are {count}.")
         if len(self.ladder) < 2:
-            raise ValueError(
-                f"All tests are at a single level, {self.levels[0]:g}. A staircase needs two or more."
-            )
+            raise ValueError(f"All tests are at a single level, {self.levels[0]:g}. A staircase needs two or more.")
 
     @property
     def ladder(self) -> Array:
@@ -118,9 +116,7 @@ class Staircase:
 
     def _plausible(self, survival: float | None, confidence: float, sd: float | None) -> tuple[float, float]:
         origin, step = self.ladder.mean(), self.step
-        counts = [
-            np.bincount(self.rungs, results, len(self.ladder)) for results in (self.runout, ~self.runout)
-        ]
+        counts = [np.bincount(self.rungs, results, len(self.ladder)) for results in (self.runout, ~self.runout)]
         low, high = plausible_range(
             (self.ladder - origin) / step, np.concatenate(counts), survival, confidence, sd and sd / step
         )

@@ -41,10 +41,7 @@ class Optimum:
         count = self.independent_points
         errors *= self.sd * math.sqrt(len(self.residuals) / count)
         reach = errors * student(count - len(self.parameters), confidence)
-        return [
-            Estimate(float(p), float(p - r), float(p + r))
-            for p, r in zip(self.parameters, reach, strict=True)
-        ]
+        return [Estimate(float(p), float(p - r), float(p + r)) for p, r in zip(self.parameters, reach, strict=True)]
 
 
 def minimise(

@@ -16,9 +16,7 @@ def _restarts(record: Record) -> list[int]:
     moves, peak = np.diff(strain), np.abs(stress).max()
     modulus = np.quantile(np.abs(np.diff(stress)[moves != 0] / moves[moves != 0]), 0.9)
     at_origin = (np.abs(stress) < 0.02 * peak) & (np.abs(strain) < 0.02 * np.abs(strain).max())
-    return (
-        np.flatnonzero(at_origin[1:] & (np.abs(np.diff(stress) - modulus * moves) > 0.1 * peak)) + 1
-    ).tolist()
+    return (np.flatnonzero(at_origin[1:] & (np.abs(np.diff(stress) - modulus * moves) > 0.1 * peak)) + 1).tolist()
 
 
 def _closures(record: Record) -> list[int]:

@@ -13,14 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
-from castlife.materials.fitting.regression import (
-    Estimate,
-    Mask,
-    Regression,
-    least_squares,
-    line,
-    maximum_likelihood,
-)
+from castlife.materials.fitting.regression import Estimate, Mask, Regression, least_squares, line, maximum_likelihood
 from castlife.materials.tensor import Array
 
 METHODS = ("likelihood", "least-squares", "stress-on-life")
@@ -87,9 +80,7 @@ def fit_power_curve(levels: Array, cycles: Array, runout: Mask, method: str = "l
         raise ValueError(f"No method '{method}'. Choose from {', '.join(METHODS)}.")
     x, y, failed = np.log10(levels), np.log10(cycles), ~runout
     if not failed.any():
-        raise ValueError(
-            f"All {len(x)} tests are run-outs, so they give no curve. Add failures at higher loads."
-        )
+        raise ValueError(f"All {len(x)} tests are run-outs, so they give no curve. Add failures at higher loads.")
     if failed.sum() < 3:
         raise ValueError(f"Too few points: a curve needs at least 3 failures, and there are {failed.sum()}.")
     if np.ptp(x[failed]) < 1e-3:
@@ -105,7 +96,6 @@ def fit_power_curve(levels: Array, cycles: Array, runout: Mask, method: str = "l
         regression = least_squares(line(y[failed]), x[failed])
     if regression.coefficients[1] > -1e-6:
         raise ValueError(
-            "Life does not fall as the load rises in these tests. Check the columns, "
-            "or add levels further apart."
+            "Life does not fall as the load rises in these tests. Check the columns, or add levels further apart."
         )
     return PowerCurve(regression, method == "stress-on-life")

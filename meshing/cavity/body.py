@@ -56,9 +56,7 @@ def _faces(gmsh: Any, body: Body, size: Size) -> tuple[Array, Indices]:
         ring = [geo.addPoint(x, y, z) for y, z in [(0, top), (right, radius), (0, bottom), (left, radius)]]
         curves = [geo.addCircleArc(ring[k - 1], centre, ring[k]) for k in range(4)]
     else:
-        ring = [
-            geo.addPoint(x, y, z) for y, z in [(left, top), (right, top), (right, bottom), (left, bottom)]
-        ]
+        ring = [geo.addPoint(x, y, z) for y, z in [(left, top), (right, top), (right, bottom), (left, bottom)]]
         curves = [geo.addLine(ring[k - 1], ring[k]) for k in range(4)]
     geo.extrude([(2, geo.addPlaneSurface([geo.addCurveLoop(curves)]))], far_x - x, 0, 0)
     geo.synchronize()
@@ -84,7 +82,9 @@ def _near_face(gmsh: Any, body: Body, points: Array, triangles: Indices, size: S
         turn = flat[..., 1] / radius
         return np.stack([flat[..., 0], radius * np.sin(turn), radius * (1 - np.cos(turn))], axis=-1)
 
-    after, outlines, holes = dict(zip(start.tolist(), end.tolist(), strict=True)), [], []
+    after = dict(zip(start.tolist(), end.tolist(), strict=True))
+    outlines: list[tuple[float, int, Array]] = []
+    holes: list[tuple[float, int, Array]] = []
     while after:
         ring = [next(iter(after))]
         while (following := after.pop(ring[-1])) != ring[0]:

@@ -49,7 +49,7 @@ def open_sides(triangles: Indices) -> tuple[Indices, Indices]:
     """Start and end of the sides that no side in the opposite direction cancels."""
     start, end = half_edges(triangles)
     keys, edge = np.unique(edge_keys(start, end), return_inverse=True)
-    surplus = np.bincount(edge, np.sign(end - start)).astype(int)
+    surplus: Indices = np.bincount(edge, np.sign(end - start)).astype(int)
     keys, forward = np.repeat(keys, abs(surplus)), np.repeat(surplus > 0, abs(surplus))
     low, high = keys >> 32, keys & 0xFFFFFFFF
     return np.where(forward, low, high), np.where(forward, high, low)
@@ -61,7 +61,7 @@ def components(first: Indices, second: Indices, count: int) -> Indices:
     return connected_components(links, directed=False)[1]
 
 
-def compact(points: Array, triangles: Indices) -> tuple[Array, Indices]:
+def compact(points: np.ndarray, triangles: Indices) -> tuple[np.ndarray, Indices]:
     used, numbers = np.unique(triangles, return_inverse=True)
     return points[used], numbers.reshape(triangles.shape)
 

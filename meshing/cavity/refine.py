@@ -21,9 +21,7 @@ def _corner_normals(corners: Array, one: Indices, other: Indices) -> Array:
     ahead, behind = corners[:, [1, 2, 0]] - corners, corners[:, [2, 0, 1]] - corners
     # Max's weights, which are exact for points on a sphere.
     weighted = np.cross(ahead, behind) / (dot(ahead, ahead) * dot(behind, behind))[..., None]
-    fan = facets.components(
-        np.r_[one, facets.following(one)], np.r_[facets.following(other), other], 3 * len(corners)
-    )
+    fan = facets.components(np.r_[one, facets.following(one)], np.r_[facets.following(other), other], 3 * len(corners))
     return unit(facets.sum_by(fan, weighted.reshape(-1, 3), fan.max() + 1))[fan]
 
 
@@ -85,9 +83,5 @@ def refine_facets(points: Array, triangles: Indices, radius: float) -> tuple[Arr
     nodes = bernstein @ np.concatenate([corners, controls, middle[:, None]], axis=1)
     cells = lagrange.lattice("tri", steps - 1)[:, None]
     upper = cells[cells.sum(axis=(1, 2)) < steps - 1]
-    small = np.concatenate(
-        [cells + np.array([[0, 0], [1, 0], [0, 1]]), upper + np.array([[1, 0], [1, 1], [0, 1]])]
-    )
-    return nodes[:, lagrange.node_index("tri", steps, small)].reshape(-1, 3, 3), float(
-        np.degrees(bend[matters].max())
-    )
+    small = np.concatenate([cells + np.array([[0, 0], [1, 0], [0, 1]]), upper + np.array([[1, 0], [1, 1], [0, 1]])])
+    return nodes[:, lagrange.node_index("tri", steps, small)].reshape(-1, 3, 3), float(np.degrees(bend[matters].max()))

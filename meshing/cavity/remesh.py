@@ -54,9 +54,7 @@ def _upright(points: Array, normals: Array, triangles: Indices) -> Array:
     return dot(unit(facets.area_vectors(points[triangles]))[:, None], normals[triangles]).min(axis=1)
 
 
-def _collapse(
-    points: Array, normals: Array, sizes: Array, triangles: Indices, rng: np.random.Generator
-) -> Indices:
+def _collapse(points: Array, normals: Array, sizes: Array, triangles: Indices, rng: np.random.Generator) -> Indices:
     """Merge points into a neighbour that is too close. Those of the rim move only along it."""
     count, (start, end) = len(points), facets.half_edges(triangles)
     relative = np.linalg.norm(points[end] - points[start], axis=1) / np.minimum(sizes[start], sizes[end])
@@ -102,15 +100,13 @@ def _flip(points: Array, normals: Array, triangles: Indices) -> Indices:
     flat = triangles.ravel()
     a, b = flat[one], flat[other]
     c, d = (flat[facets.following(facets.following(side))] for side in (one, other))
-    gain = -sum(dot(unit(points[a] - points[tip]), unit(points[b] - points[tip])) for tip in (c, d))
+    gain = -np.sum([dot(unit(points[a] - points[tip]), unit(points[b] - points[tip])) for tip in (c, d)], axis=0)
     keep = np.flatnonzero(gain > 1e-3)
     keys, first = np.unique(facets.edge_keys(c[keep], d[keep]), return_index=True)
     keep = keep[first[~np.isin(keys, facets.edge_keys(a, b))]]
     pairs = np.column_stack([one, other])[keep] // 3
     new = np.column_stack([a, d, c, b, c, d])[keep].reshape(-1, 2, 3)
-    before, after = (
-        _upright(points, normals, t.reshape(-1, 3)).reshape(-1, 2) for t in (triangles[pairs], new)
-    )
+    before, after = (_upright(points, normals, t.reshape(-1, 3)).reshape(-1, 2) for t in (triangles[pairs], new))
     sound = after.min(axis=1) >= np.minimum(_UPRIGHT, before.min(axis=1))
     pairs, new = pairs[sound], new[sound]
     rank = np.argsort(np.argsort(gain[keep][sound]))
@@ -122,9 +118,7 @@ def _flip(points: Array, normals: Array, triangles: Indices) -> Indices:
     return flipped
 
 
-def _relax(
-    wall: RoundedWall, points: Array, normals: Array, sizes: Array, triangles: Indices
-) -> tuple[Array, Array]:
+def _relax(wall: RoundedWall, points: Array, normals: Array, sizes: Array, triangles: Indices) -> tuple[Array, Array]:
     """Slide each point along the wall towards the centre of its triangles."""
     corners = points[triangles]
     weights = np.linalg.norm(facets.area_vectors(corners), axis=1) / sizes[triangles].mean(axis=1) ** 2

@@ -61,14 +61,10 @@ def _orient(triangles: Indices, warnings: list[str]) -> Indices:
     clash = count * (start[one] == start[other])
     # Every facet appears twice, as it is and turned over. Each group is then one side of a sheet.
     first, second = one // 3, other // 3
-    side = facets.components(
-        np.r_[first, first + count], np.r_[second + clash, second + count - clash], 2 * count
-    )
+    side = facets.components(np.r_[first, first + count], np.r_[second + clash, second + count - clash], 2 * count)
     front, back = side[:count], side[count:]
     if np.any(front == back):
-        raise ValueError(
-            "The cavity's surface is twisted: it has no inside and outside. Mesh the scan again."
-        )
+        raise ValueError("The cavity's surface is twisted: it has no inside and outside. Mesh the scan again.")
     votes = np.bincount(front, minlength=2 * count)
     flip = (votes[front] < votes[back]) | ((votes[front] == votes[back]) & (front > back))
     if flip.any():

@@ -71,7 +71,7 @@ def compact_mesh(
     tube = np.array([min(0.06, 0.3 * (1 - tip))])
     rings = [tip + ring_corners(*(size * tube,) * 3) for size in (0.0, *fineness.contours)]
     ratios = np.divide((0.0, *fineness.contours[:-1]), fineness.contours)
-    blocks = [ring_blocks(*rings[n : n + 2], radial_steps(r, order))[..., 0] for n, r in enumerate(ratios)]
+    blocks = [ring_blocks(rings[n], rings[n + 1], radial_steps(r, order))[..., 0] for n, r in enumerate(ratios)]
     blocks.append(_curved_blocks(_side_face(rings[-1][:, 0], 0.06 * order), order))
     section = np.concatenate(blocks)
     level = np.full(section.shape, np.inf)
@@ -81,13 +81,9 @@ def compact_mesh(
     layers = [1.0, 0.0] if plane_strain else [1.0, 0.95, 0.8, 0.5, 0.0]
     depths = subdivide(np.array(layers) * thickness / 2, order)
     y = np.where(np.abs(section.imag) < 1e-12, 0.0, section.imag)
-    points = np.stack(
-        np.broadcast_arrays(width * section.real[..., None], width * y[..., None], depths), axis=-1
-    )
+    points = np.stack(np.broadcast_arrays(width * section.real[..., None], width * y[..., None], depths), axis=-1)
     ahead = np.tile([1.0, 0.0, 0.0], (len(depths), 1))
-    cracked = join(
-        sweep(points, level, on_crack, order), ahead, fineness, (2,), False, [] if plane_strain else [0]
-    )
+    cracked = join(sweep(points, level, on_crack, order), ahead, fineness, (2,), False, [] if plane_strain else [0])
     places = (cracked.mesh.points[:, 0] + 1j * cracked.mesh.points[:, 1]) / width
     pin = _on_hole(places) & (places.imag > HOLE_CENTRE.imag - 1e-9)
     return replace(cracked, mesh=cracked.mesh.with_boundaries({"pin": pin}))

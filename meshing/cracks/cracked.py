@@ -41,7 +41,8 @@ class CrackedMesh:
     The rows of a frame point ahead of the crack, across it, and along the front. Every node of the tube has the
     index of its front node in ``station``, and in ``level`` its distance from the front, counted in rings.
     The boundary ``crack`` holds the faces of the crack and of any cavity; the ends of the tube are
-    ``surface`` where free and ``mirror`` elsewhere. A mesh of the side y ≥ 0 alone marks its plane of symmetry in ``ligament``.
+    ``surface`` where free and ``mirror`` elsewhere. A mesh of the side y ≥ 0
+    alone marks its plane of symmetry in ``ligament``.
     """
 
     mesh: Mesh
@@ -68,9 +69,7 @@ class Cells:
     on_crack: np.ndarray
 
     def __add__(self, other: "Cells") -> "Cells":
-        return Cells(
-            *(np.concatenate(pair) for pair in zip(vars(self).values(), vars(other).values(), strict=True))
-        )
+        return Cells(*(np.concatenate(pair) for pair in zip(vars(self).values(), vars(other).values(), strict=True)))
 
 
 def sweep(points: Array, level: Array, on_crack: np.ndarray, order: int) -> Cells:
@@ -94,7 +93,7 @@ def extrude(cells: Cells, axis: int, end: float, first: float, fineness: Resolut
     on_face = coordinate >= start * (1 - 1e-12)
     faces = np.concatenate(
         [
-            cells.points.take(at, side)[on_face.take(at, side).all(axis=(1, 2))]
+            np.moveaxis(cells.points, side, 0)[at][np.moveaxis(on_face, side, 0)[at].all(axis=(1, 2))]
             for side in (1, 2, 3)
             for at in (0, -1)
         ]
@@ -109,18 +108,11 @@ def extrude(cells: Cells, axis: int, end: float, first: float, fineness: Resolut
     points[..., axis] = (start + first * (ratio**steps - 1))[..., None, None]
     points = points.reshape(-1, *points.shape[2:])
     shape = points.shape[:4]
-    return cells + Cells(
-        points, np.zeros(shape, dtype=int), np.full(shape, np.inf), np.zeros(shape, dtype=bool)
-    )
+    return cells + Cells(points, np.zeros(shape, dtype=int), np.full(shape, np.inf), np.zeros(shape, dtype=bool))
 
 
 def join(
-    cells: Cells,
-    ahead: Array,
-    fineness: Resolution,
-    mirrors: tuple[int, ...],
-    both_sides: bool,
-    free_ends: list[int],
+    cells: Cells, ahead: Array, fineness: Resolution, mirrors: tuple[int, ...], both_sides: bool, free_ends: list[int]
 ) -> CrackedMesh:
     """Merge the nodes. ``ahead`` is the front's direction of growth; ``free_ends`` are stations on a surface."""
     order, size = fineness.order, (fineness.order + 1) ** 3
@@ -133,7 +125,7 @@ def join(
     # Lifting the faces apart keeps their nodes from merging.
     lift = np.repeat(side, size) * (on_crack & (level > 0)) * (points[:, 1] == 0) * 2 * reach
     first, group = merge_points(points + lift[:, None] * [0, 1, 0], 1e-12 * reach)
-    nodes = group.reshape(-1, order + 1, (order + 1) ** 2)
+    nodes: np.ndarray = group.reshape(-1, order + 1, (order + 1) ** 2)
     slopes = lagrange.shape_gradients("hex", order, np.full((1, 3), 0.5))[0]
     inside_out = np.linalg.det(slopes @ points.reshape(-1, size, 3)) < 0
     nodes = np.where(inside_out[:, None, None], nodes[:, ::-1], nodes).reshape(-1, size)
@@ -146,9 +138,7 @@ def join(
     faces = faces[level[faces].max(axis=1) > 0]
     ends = {"surface": free_ends, "mirror": [end for end in (0, len(ahead) - 1) if end not in free_ends]}
     masks = {"crack": on_crack, **{name: in_tube & np.isin(station, at) for name, at in ends.items()}}
-    mesh = Mesh(
-        mesh.points, nodes, "hex", order, {n: faces[m[faces].all(axis=1)] for n, m in masks.items()}, mirrors
-    )
+    mesh = Mesh(mesh.points, nodes, "hex", order, {n: faces[m[faces].all(axis=1)] for n, m in masks.items()}, mirrors)
 
     tip = np.flatnonzero(level == 0)
     across = np.broadcast_to([0.0, 1.0, 0.0], ahead.shape)

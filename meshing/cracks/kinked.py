@@ -44,9 +44,7 @@ class CrackSurface:
     @property
     def fronts(self) -> Array:
         """``(fronts, angles, 3)``."""
-        return np.stack(
-            [self.radii * np.cos(self.angles), self.heights, self.radii * np.sin(self.angles)], -1
-        )
+        return np.stack([self.radii * np.cos(self.angles), self.heights, self.radii * np.sin(self.angles)], -1)
 
     def advanced(self, steps: Array) -> "CrackSurface":
         """With one more front, ``steps`` ``(angles, 3)`` from the last."""

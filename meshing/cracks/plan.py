@@ -64,9 +64,7 @@ def _ellipse(c: float, a: float, angles: Array) -> tuple[Points, Points, Array]:
 
 def straight_plan(front: Points, normal: Points, scale: Array, outline: Points) -> Plan:
     inside, outside = np.abs(front), np.abs(outline - front)
-    return Plan(
-        front, normal, front / inside, (outline - front) / outside, inside, outside, 0 * inside, scale
-    )
+    return Plan(front, normal, front / inside, (outline - front) / outside, inside, outside, 0 * inside, scale)
 
 
 def open_plan(c: float, a: float, angles: Array, reach: float) -> Plan:
@@ -97,8 +95,6 @@ def bar_plan(c: float, a: float, angles: Array, diameter: float, reach: float) -
     opening = np.pi / 2 - np.angle(front / (1 - front / (1j * diameter)))  # from the z axis, at the centre
     turn = opening - (np.pi / 2 - np.angle(front))
     inside = np.abs(front) / np.sinc(turn / np.pi)
-    outside = (
-        diameter / np.sinc(opening / np.pi) - inside if diameter < reach else np.full(len(front), reach / 2)
-    )
+    outside = diameter / np.sinc(opening / np.pi) - inside if diameter < reach else np.full(len(front), reach / 2)
     direction = front / np.abs(front) * np.exp(1j * turn)
     return Plan(front, normal, direction, direction, inside, outside, 2 * np.sin(opening) / diameter, scale)

@@ -70,16 +70,12 @@ def _between(start: Array | float, end: Array | float, growth: float) -> Array:
     return np.arange(1, count + 1) / count
 
 
-def _climb(
-    cavity: Axes | None, first: float, height: float, growth: float
-) -> list[tuple[float, float, float]]:
+def _climb(cavity: Axes | None, first: float, height: float, growth: float) -> list[tuple[float, float, float]]:
     """(angle, lift, height) of the rings that end on the cavity, the first about ``first`` from its edge."""
     if cavity is None:
         return [(np.pi / 2, height, height)]
     angles = np.pi / 2 * np.linspace(0, 1, 1000) ** 2
-    narrow, wide = (
-        np.hypot(axis * (1 - np.cos(angles)), cavity[1] * np.sin(angles)) for axis in sorted(cavity[::2])
-    )
+    narrow, wide = (np.hypot(axis * (1 - np.cos(angles)), cavity[1] * np.sin(angles)) for axis in sorted(cavity[::2]))
     start = float(np.interp(first, wide, angles))
     rings, first = [(start, 0.0, height)], float(np.interp(start, angles, narrow))
     # Rings follow the cavity's narrowest section. In the others their cells only stretch along the crack.
@@ -120,9 +116,7 @@ def swept_section(plan: Plan, cavity: Axes | None, height: float, fineness: Reso
     for number, size in enumerate(heights):
         share = np.log(size / tube) / np.log(top / tube)
         right = (
-            size / beyond
-            if number < len(fineness.contours)
-            else (tube / beyond) ** (1 - share) * plan.outside**share
+            size / beyond if number < len(fineness.contours) else (tube / beyond) ** (1 - share) * plan.outside**share
         )
         outer = ring_corners(lefts[min(number, free)], right, size)
         ratio = float(np.mean(heights[number - 1] / size)) if number else 0.0

@@ -31,9 +31,7 @@ class SurfaceCrack:
                 "90 % of a plate's thickness or 60 % of a bar's diameter."
             )
         if self.half_length > self.largest[1] * (1 + 1e-9):
-            raise ValueError(
-                f"The crack's length of {2 * self.half_length:g} mm is over 90 % of the plate's width."
-            )
+            raise ValueError(f"The crack's length of {2 * self.half_length:g} mm is over 90 % of the plate's width.")
         if not ASPECTS[0] <= round(self.depth / self.half_length, 9) <= ASPECTS[1]:
             raise ValueError(
                 f"The crack's depth is {self.depth / self.half_length:.3g} times its half length. "
@@ -41,9 +39,7 @@ class SurfaceCrack:
             )
         if self.defect and self.defect.angle % 180:
             raise ValueError("A crack can only grow out of a defect that lies across the load, at angle 0.")
-        if any(
-            size < (1 + SHORTEST_BEYOND) * inner for size, inner in zip(self.sizes, self.core, strict=True)
-        ):
+        if any(size < (1 + SHORTEST_BEYOND) * inner for size, inner in zip(self.sizes, self.core, strict=True)):
             raise ValueError(
                 f"The crack's depth and half length include the defect's, and must exceed them by "
                 f"{100 * SHORTEST_BEYOND:g} %. The defect's are {self.core[0]:g} and {self.core[1]:g} mm."
@@ -61,9 +57,7 @@ class SurfaceCrack:
     @property
     def largest(self) -> tuple[float, float]:
         width, thickness, _ = section(self.host)
-        return (
-            (0.6 * thickness, float("inf")) if isinstance(self.host, Bar) else (0.9 * thickness, 0.45 * width)
-        )
+        return (0.6 * thickness, float("inf")) if isinstance(self.host, Bar) else (0.9 * thickness, 0.45 * width)
 
     def resized(self, depth: float, half_length: float) -> Self:
         return replace(self, depth=depth, half_length=half_length)
@@ -121,9 +115,7 @@ class CompactTension:
     def __post_init__(self) -> None:
         check_length(crack_length=self.length, specimen_width=self.width, specimen_thickness=self.thickness)
         if not 0.2 <= round(self.length / self.width, 9) <= 0.95:
-            raise ValueError(
-                f"The crack must be 0.2 to 0.95 of the width; it is {self.length / self.width:.3g}."
-            )
+            raise ValueError(f"The crack must be 0.2 to 0.95 of the width; it is {self.length / self.width:.3g}.")
         if not 0.01 <= self.thickness / self.width <= 2:
             raise ValueError("The specimen's thickness must be 0.01 to 2 times its width.")
 

@@ -30,9 +30,7 @@ def ellipsoid_points(axes: Array, lowest: float) -> Array:
     """Points on an ellipsoid, from the latitude ``lowest`` in degrees to the pole at +z."""
     latitude, longitude = np.meshgrid(np.radians(np.arange(lowest, 91, 2)), np.radians(np.arange(0, 360, 3)))
     ring = np.cos(latitude)
-    return axes * np.stack(
-        [ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)], -1
-    ).reshape(-1, 3)
+    return axes * np.stack([ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)], -1).reshape(-1, 3)
 
 
 def ellipsoid_solid(occ: Any, axes: Array) -> list[tuple[int, int]]:

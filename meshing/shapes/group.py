@@ -26,19 +26,13 @@ class Group(Shape):
         if not 1 <= len(self.members) <= MAX_MEMBERS:
             raise ValueError(f"A group holds 1 to {MAX_MEMBERS} defects; got {len(self.members)}.")
         if not all(shape.name for shape, _, _ in self.members):
-            raise ValueError(
-                "A group holds parametric shapes only. Put several scanned cavities in one file."
-            )
+            raise ValueError("A group holds parametric shapes only. Put several scanned cavities in one file.")
         if not np.isfinite([place for _, *place in self.members]).all():
             raise ValueError("The position of each defect must be finite.")
         if len(set(self.members)) < len(self.members):
             raise ValueError("Two defects are the same and in the same place. Give each its own x and y.")
-        if np.abs(self.outline()).max() > 500 * min(
-            np.ptp(points, axis=0).max() for points in self._outlines
-        ):
-            raise ValueError(
-                "The defects are over 500 of their sizes from the origin. Assess each on its own."
-            )
+        if np.abs(self.outline()).max() > 500 * min(np.ptp(points, axis=0).max() for points in self._outlines):
+            raise ValueError("The defects are over 500 of their sizes from the origin. Assess each on its own.")
 
     @cached_property
     def _outlines(self) -> list[Array]:
@@ -116,9 +110,7 @@ class Group(Shape):
         for (shape, _, y), points in zip(self.members, self._outlines, strict=True):
             shape.check_fits(host)
             if isinstance(host, Bar) and hull_area(points, host, 0.0) < 0.5 * shape.lost_area(host):
-                raise ValueError(
-                    f"At y = {y:g} mm the bar has curved away from the defect. Move it nearer to y = 0."
-                )
+                raise ValueError(f"At y = {y:g} mm the bar has curved away from the defect. Move it nearer to y = 0.")
 
     def refinements(self) -> list[Refinement]:
         own = [

@@ -36,9 +36,7 @@ class Hole(Shape):
                 f"The hole has no room for its point and a corner radius of {radius:g} mm, which is never below the "
                 "card's nodule radius. Check that the depth includes the point, or use an ellipsoid."
             )
-        return Profile(
-            np.array([[0, self.depth], [half, wall], [half, -OVERSHOOT * self.depth]]), (radius, radius)
-        )
+        return Profile(np.array([[0, self.depth], [half, wall], [half, -OVERSHOOT * self.depth]]), (radius, radius))
 
     def outline(self) -> Array:
         return self._profile(self.corner_radius).outline()

@@ -9,12 +9,7 @@ import numpy as np
 from castlife.meshing.hosts import Bar, Host
 from castlife.meshing.lagrange import Array
 from castlife.meshing.shapes.base import Refinement, Shape
-from castlife.meshing.shapes.ellipsoid import (
-    check_proportions,
-    ellipsoid_points,
-    ellipsoid_solid,
-    shadow_width,
-)
+from castlife.meshing.shapes.ellipsoid import check_proportions, ellipsoid_points, ellipsoid_solid, shadow_width
 
 
 @dataclass(frozen=True)
@@ -33,9 +28,7 @@ class Pore(Shape):
         super().__post_init__()
         check_proportions(self.length, self.width, self.depth / 2)
         if self.ligament < 0.005 * max(self.length, self.width):
-            raise ValueError(
-                "The ligament is too thin to mesh or to last. Assess the pore as an open defect."
-            )
+            raise ValueError("The ligament is too thin to mesh or to last. Assess the pore as an open defect.")
 
     @property
     def axes(self) -> Array:

@@ -27,10 +27,7 @@ class Profile:
         arcs = []
         for index, radius in enumerate(self.radii):
             before, corner, after = neighbours[index : index + 3] @ [1, 1j]
-            heading, turn = (
-                (corner - before) / abs(corner - before),
-                np.angle((after - corner) / (corner - before)),
-            )
+            heading, turn = ((corner - before) / abs(corner - before), np.angle((after - corner) / (corner - before)))
             if radius == 0 or abs(turn) < 1e-6:
                 arcs.append(self.corners[index, None])
                 continue

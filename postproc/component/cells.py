@@ -80,9 +80,7 @@ class CellType:
             "wedge": lambda a, b, c: a + b <= order and a + b + c <= order + 1,
             "hexahedron": lambda a, b, c: (a, b, c).count(2) <= 1,
         }
-        return np.array(
-            [power for power in product(range(order + 1), repeat=3) if rules[self.family](*power)]
-        )
+        return np.array([power for power in product(range(order + 1), repeat=3) if rules[self.family](*power)])
 
     def _monomials(self, at: Array, along: int | None = None) -> Array:
         powers = self._powers if along is None else np.maximum(self._powers - np.eye(3, dtype=int)[along], 0)

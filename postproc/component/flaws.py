@@ -65,9 +65,7 @@ def neighbour_groups(flaws: Sequence[Flaw], centres: Array, parts: Sequence[str]
     i, j = KDTree(np.column_stack([centres, apart])).query_pairs(distance, output_type="ndarray").T
     extents = np.where(is_pore[i] | is_pore[j], reach[i] + reach[j], radii[i] + radii[j])
     close = np.linalg.norm(centres[i] - centres[j], axis=1) - extents < np.minimum(sizes[i], sizes[j])
-    labels = connected_components(coo_array((np.ones(close.sum()), (i[close], j[close])), (len(flaws),) * 2))[
-        1
-    ]
+    labels = connected_components(coo_array((np.ones(close.sum()), (i[close], j[close])), (len(flaws),) * 2))[1]
     return [np.flatnonzero(labels == label) for label in range(labels.max() + 1)]
 
 

@@ -63,9 +63,7 @@ class Locator:
         outside = np.full(len(targets), np.inf)
         columns, values = np.zeros((len(targets), 20), dtype=int), np.zeros((len(targets), 20))
         for group in self._groups:
-            pairs = KDTree(targets).sparse_distance_matrix(
-                group.tree, group.radii.max(), output_type="ndarray"
-            )
+            pairs = KDTree(targets).sparse_distance_matrix(group.tree, group.radii.max(), output_type="ndarray")
             pairs = pairs[pairs["v"] <= group.radii[pairs["j"]]]
             for chunk in np.array_split(pairs, len(pairs) // 20_000 + 1):
                 nodes, target = group.nodes[chunk["j"]], chunk["i"]

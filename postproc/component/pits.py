@@ -27,9 +27,7 @@ def in_surface(cycles: Array, axes: Array) -> tuple[Array, np.ndarray]:
     """The cycles ``(m, 2, 3)`` within the surface, and where they load it."""
     local = rotate(cycles, axes[..., None, :, :])
     traction = np.linalg.norm(local[..., [2, 4, 5]], axis=-1).max(axis=-1)
-    return local[..., IN_PLANE], traction > LOADED_FACE * np.linalg.norm(to_matrix(local), axis=(-2, -1)).max(
-        axis=-1
-    )
+    return local[..., IN_PLANE], traction > LOADED_FACE * np.linalg.norm(to_matrix(local), axis=(-2, -1)).max(axis=-1)
 
 
 def principal_angle(plane: Array) -> Array:
@@ -40,11 +38,7 @@ def principal_angle(plane: Array) -> Array:
 def turned(plane: Array, angle: Array | float) -> Array:
     """Cycles ``(m, steps, 3)`` in axes that are turned by an angle, or by one ``(m,)`` for each."""
     cosine, sine = np.cos(2 * np.asarray(angle))[..., None], np.sin(2 * np.asarray(angle))[..., None]
-    centre, half, shear = (
-        (plane[..., 0] + plane[..., 1]) / 2,
-        (plane[..., 0] - plane[..., 1]) / 2,
-        plane[..., 2],
-    )
+    centre, half, shear = ((plane[..., 0] + plane[..., 1]) / 2, (plane[..., 0] - plane[..., 1]) / 2, plane[..., 2])
     radius = half * cosine + shear * sine
     return np.stack([centre + radius, centre - radius, shear * cosine - half * sine], axis=-1)
 

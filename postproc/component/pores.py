@@ -50,9 +50,7 @@ def sphere_peak(cycles: Array, poisson: float, alpha: float, harmless: float = -
     span, mean = cycles[:, 0] - cycles[:, 1], (cycles[:, 0] + cycles[:, 1]) / 2
     share = (span * mean) @ _CONTRACTION / np.maximum(span**2 @ _CONTRACTION, 1e-300)
     proportional = (share[:, None] + [0.5, -0.5])[:, :, None] * principal_values(span)[:, None]
-    constant = alpha * (hydrostatic(ends.stress) @ principal_values(mean - share[:, None] * span).T).max(
-        axis=0
-    )
+    constant = alpha * (hydrostatic(ends.stress) @ principal_values(mean - share[:, None] * span).T).max(axis=0)
     peaks = peak_crossland(ends, proportional, alpha) + constant
     rows = np.flatnonzero((peaks > harmless) & (np.abs(constant) > _NEGLIGIBLE * np.abs(peaks)))
     # In the axes of the stress range, so that the model's own axes do not matter.
@@ -60,9 +58,7 @@ def sphere_peak(cycles: Array, poisson: float, alpha: float, harmless: float = -
     return peaks
 
 
-def ellipsoid_peak(
-    cycles: Array, semi_axes: tuple[float, float, float], poisson: float, alpha: float
-) -> Array:
+def ellipsoid_peak(cycles: Array, semi_axes: tuple[float, float, float], poisson: float, alpha: float) -> Array:
     """On an ellipsoidal pore in its worst orientation: a pattern search over rotations, for a few cycles."""
     if max(semi_axes) < 1.0001 * min(semi_axes):
         return sphere_peak(cycles, poisson, alpha)

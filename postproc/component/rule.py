@@ -67,13 +67,9 @@ class Rule:
         if self.method != "dsg" and (self.k_cr is not None or self.counts):
             raise ValueError(f"--k-cr and --history belong to the method dsg, not to {self.method}.")
         if self.k_cr is not None and not 1 < self.k_cr <= 100:
-            raise ValueError(
-                f"--k-cr must be above 1 and at most 100, not {self.k_cr:g}. A hemisphere has 2.06."
-            )
+            raise ValueError(f"--k-cr must be above 1 and at most 100, not {self.k_cr:g}. A hemisphere has 2.06.")
         if not SHORTEST_LIFE <= self.life_cycles < math.inf:
-            raise ValueError(
-                f"The life must be 1000 cycles or more, where its curve holds, not {self.life_cycles:g}."
-            )
+            raise ValueError(f"The life must be 1000 cycles or more, where its curve holds, not {self.life_cycles:g}.")
         if self.counts and self.life_cycles != LIMIT_CYCLES:
             raise ValueError("The life of a spectrum is set with --repeats, not with --life.")
         if self.safety_factor != MEAN_STRESS_FACTOR and not 1 <= float(self.safety_factor) <= 100:
@@ -107,9 +103,7 @@ class Rule:
     def factor(self, cycles: Array) -> Array:
         """On the stress of each of the unfactored ``cycles``."""
         by_mean = self.safety_factor == MEAN_STRESS_FACTOR
-        safety = (
-            mean_stress_factor(cycles) if by_mean else np.full(cycles.shape[:-2], float(self.safety_factor))
-        )
+        safety = mean_stress_factor(cycles) if by_mean else np.full(cycles.shape[:-2], float(self.safety_factor))
         return safety * self.life_factor / self.strength_share
 
     def utilisation(self, cycles: Array, local: Array, sqrt_area_um: Array | float) -> Array:
@@ -119,9 +113,7 @@ class Rule:
             return self.dsg.utilisation(far, local, sqrt_area_um)
         amplitude, ratio = opening_cycles(cycles)
         limit = kitagawa.fatigue_limit(self.method, self.material, np.expand_dims(sqrt_area_um, -1), ratio)
-        return np.maximum(
-            (amplitude / limit).max(axis=-1), far / self.material.require("crossland").limit_mpa
-        )
+        return np.maximum((amplitude / limit).max(axis=-1), far / self.material.require("crossland").limit_mpa)
 
     def allowable_size(self, cycles: Array, far: Array, local: Array) -> tuple[Array, np.ndarray]:
         """The √area in µm that each point can bear, and the cycle that governs it."""

@@ -41,28 +41,18 @@ class Sizes:
 
 
 def _peaks(
-    cycles: Array,
-    nodes: Indices,
-    places: Places,
-    rule: Rule,
-    pit: UnitResponse,
-    is_round: bool,
-    harmless: float,
+    cycles: Array, nodes: Indices, places: Places, rule: Rule, pit: UnitResponse, is_round: bool, harmless: float
 ) -> Array:
     """The peak on a pit at the surface, on a sphere inside, and the higher of both on a loaded face."""
     counts, peaks, as_pore = places.counts[nodes], np.full(len(nodes), -np.inf), places.buried[nodes]
     rows = np.repeat(np.arange(len(nodes)), counts)
-    normals = places.normals[
-        places.starts[nodes[rows]] + np.arange(len(rows)) - (np.cumsum(counts) - counts)[rows]
-    ]
+    normals = places.normals[places.starts[nodes[rows]] + np.arange(len(rows)) - (np.cumsum(counts) - counts)[rows]]
     unknown = np.flatnonzero((counts == 0) & ~as_pore)
     rows, normals = np.r_[rows, unknown], np.vstack([normals, pits.quietest_direction(cycles[unknown])])
     plane, loaded = pits.in_surface(cycles[rows], pits.surface_axes(normals))
     np.maximum.at(peaks, rows, pits.worst_angle(plane, pit, rule.alpha, is_round=is_round)[0])
     as_pore[rows[loaded]] = True
-    peaks[as_pore] = np.maximum(
-        peaks[as_pore], sphere_peak(cycles[as_pore], rule.poisson, rule.alpha, harmless)
-    )
+    peaks[as_pore] = np.maximum(peaks[as_pore], sphere_peak(cycles[as_pore], rule.poisson, rule.alpha, harmless))
     return peaks
 
 

@@ -49,9 +49,7 @@ def _outer_triangles(points: Array, cells: Mapping[str, Indices]) -> Indices:
         return np.zeros((0, 3), dtype=int)
     lone = _lone(np.concatenate(keys)) | (not is_solid(cells))
     triangles = []
-    for (kind, nodes, face), outer in zip(
-        faces, np.split(lone, np.cumsum([len(k) for k in keys])), strict=False
-    ):
+    for (kind, nodes, face), outer in zip(faces, np.split(lone, np.cumsum([len(k) for k in keys])), strict=False):
         owners = nodes[outer]
         corners = points[owners[:, [corner for corner in face if corner < kind.corners]]]
         normals = np.cross(corners[:, 2] - corners[:, 0], corners[:, -1] - corners[:, 1])
@@ -114,17 +112,13 @@ class Skin:
             owners = np.flatnonzero(np.bincount(nodes[taken]))
             sums = [np.bincount(nodes[taken], weights[taken] * part)[owners] for part in facets[taken].T]
             found.append((owners, unit(np.column_stack(sums))))
-        return np.concatenate([owners for owners, _ in found]), np.concatenate(
-            [normals for _, normals in found]
-        )
+        return np.concatenate([owners for owners, _ in found]), np.concatenate([normals for _, normals in found])
 
     def normal_at(self, foot: Foot) -> Array:
         """The smooth outward normal, on the side of an edge that the foot's triangle is on."""
         nodes, normals = self.normals
         options = [normals[nodes == node] for node in foot.nodes]
-        return unit(
-            foot.weights @ [each[(each @ self.area_vectors[foot.triangle]).argmax()] for each in options]
-        )
+        return unit(foot.weights @ [each[(each @ self.area_vectors[foot.triangle]).argmax()] for each in options])
 
     @cached_property
     def _index(self) -> tuple[KDTree, Array]:
@@ -146,13 +140,9 @@ class Skin:
         following = np.roll(corners, -1, axis=1)
         inside = np.einsum("tci,ti->tc", np.cross(corners - point, following - point), normals)
         inside = np.roll(inside / inside.sum(axis=1, keepdims=True), -1, axis=1)
-        along = ((point - corners) * (following - corners)).sum(axis=2) / ((following - corners) ** 2).sum(
-            axis=2
-        )
+        along = ((point - corners) * (following - corners)).sum(axis=2) / ((following - corners) ** 2).sum(axis=2)
         along = along.clip(0, 1)[:, :, None]
-        weights = np.concatenate(
-            [inside[:, None], (1 - along) * np.eye(3) + along * np.roll(np.eye(3), 1, 1)], 1
-        )
+        weights = np.concatenate([inside[:, None], (1 - along) * np.eye(3) + along * np.roll(np.eye(3), 1, 1)], 1)
         distances = np.linalg.norm(weights @ corners - point, axis=2)
         distances[inside.min(axis=1) < 0, 0] = np.inf
         weights, distances = weights[np.arange(len(near)), distances.argmin(axis=1)], distances.min(axis=1)
@@ -161,7 +151,5 @@ class Skin:
             others = unit(self.area_vectors[[foot.triangle for foot in feet]])
             if (others @ unit(normals[i]) < np.cos(FEATURE_ANGLE)).all():
                 nodes = self.triangles[near[i]]
-                feet.append(
-                    Foot(int(near[i]), nodes, weights[i], weights[i] @ corners[i], float(distances[i]))
-                )
+                feet.append(Foot(int(near[i]), nodes, weights[i], weights[i] @ corners[i], float(distances[i])))
         return feet

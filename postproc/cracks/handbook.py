@@ -62,9 +62,7 @@ def newman_raju(
     m3 = np.where(deep, -0.11 * r**3.5, 0.5 - 1 / (0.65 + r) + 14 * (1 - r) ** 24)
     g = 1 + (0.1 + 0.35 * np.where(deep, r, 1) * d**2) * (1 - sine) ** 2
     finite_width = np.cos(np.minimum(np.pi * c / width * np.sqrt(d), 1.5)) ** -0.5
-    h1 = 1 - d * np.where(
-        deep, 0.04 + 0.41 * r - (0.55 - 1.93 * r**0.75 + 1.38 * r**1.5) * d, 0.34 + 0.11 * r
-    )
+    h1 = 1 - d * np.where(deep, 0.04 + 0.41 * r - (0.55 - 1.93 * r**0.75 + 1.38 * r**1.5) * d, 0.34 + 0.11 * r)
     h2 = 1 + d * np.where(
         deep,
         -2.11 + 0.77 * r + (0.55 - 0.72 * r**0.75 + 0.14 * r**1.5) * d,

@@ -130,15 +130,10 @@ def _volume_terms(cracked: CrackedMesh, displacement: Array, elastic: Elastic, m
 
 
 def _surface_terms(
-    cracked: CrackedMesh,
-    displacement: Array,
-    elastic: Elastic,
-    modes: int,
-    boundary: str,
-    load: StressField | None,
+    cracked: CrackedMesh, displacement: Array, elastic: Elastic, modes: int, boundary: str, load: StressField | None
 ) -> Array | float:
     mesh, tube = cracked.mesh, cracked.tube
-    rule, total = element("quad", mesh.order), 0.0
+    rule, total = element("quad", mesh.order), np.zeros(())
     member = np.isin(np.arange(len(mesh.points)), mesh.boundaries[boundary])
     for face in lagrange.local_faces("hex", mesh.order):
         nodes = mesh.cells[tube][:, face]
@@ -157,7 +152,7 @@ def _surface_terms(
             error = np.einsum("cqij,cqj->cqi", true - stress, area)
             flux += np.einsum("cqi,cqmik->cqmk", error, np.concatenate([gradient[:, :, None], unit], axis=2))
         along = [np.einsum("cqmk,cqk->cqm", flux, sample.values @ advance) for advance in sample.advances()]
-        total += np.array([sample.gather(sample.values.T @ values) for values in along])
+        total = total + np.array([sample.gather(sample.values.T @ values) for values in along])
     return total
 
 
@@ -195,7 +190,5 @@ def front_values(
     values = (2 if half else 1) * fit @ integrals
     in_plane = elastic.youngs_modulus_mpa / (2 * (1 - elastic.poisson_ratio**2))
     k = np.zeros((*values.shape[:2], 3))
-    k[..., :modes] = (
-        values[..., 1:] * [in_plane, in_plane, elastic.shear_modulus][:modes] * SQRT_M_PER_SQRT_MM
-    )
+    k[..., :modes] = values[..., 1:] * [in_plane, in_plane, elastic.shear_modulus][:modes] * SQRT_M_PER_SQRT_MM
     return FrontValues(cracked.front, cracked.axes, k, values[..., 0], weights)

@@ -91,12 +91,10 @@ class Growing:
 
     def _free_path(self) -> Path:
         """The path as far as a limit, or a little beyond another stop."""
-        start, (ends, reasons) = np.array(self.driver.start), zip(*self.driver.limits, strict=True)
-        ends, first = np.minimum(ends, LARGEST_CRACK), math.log(start.sum())
+        start, (limits, reasons) = np.array(self.driver.start), zip(*self.driver.limits, strict=True)
+        ends, first = np.minimum(limits, LARGEST_CRACK), math.log(start.sum())
         if len(start) == 1:
-            return Path(
-                lambda at: np.clip(np.exp(at), start, ends)[:, None], first, math.log(ends[0]), reasons[0]
-            )
+            return Path(lambda at: np.clip(np.exp(at), start, ends)[:, None], first, math.log(ends[0]), reasons[0])
 
         def slope(at: float, sizes: Array) -> Array:
             sizes = np.clip(sizes, start, 1.02 * ends)
@@ -121,9 +119,7 @@ class Growing:
         start = np.array([self.driver.start])
         if stop := self._stops(start)[0]:
             first = math.log(start.sum())
-            return Path(
-                lambda at: start.repeat(len(at), 0), first, first, ("toughness", "no-growth")[stop - 1]
-            )
+            return Path(lambda at: start.repeat(len(at), 0), first, first, ("toughness", "no-growth")[stop - 1])
         free = self._free_path()
         at, reason, last = self._places(free, _SCAN), free.reason, free.last
         while (stops := self._stops(free.sizes(at))).any():

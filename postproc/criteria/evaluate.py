@@ -90,11 +90,7 @@ def _load_warnings(names: tuple[str, ...], stress: Array, limits: FatigueLimits)
 
 
 def evaluate_criteria(
-    cycles: ArrayLike,
-    limits: FatigueLimits,
-    criteria: Iterable[str] | str | None = None,
-    *,
-    phase_warning: bool = True,
+    cycles: ArrayLike, limits: FatigueLimits, criteria: Iterable[str] | str | None = None, *, phase_warning: bool = True
 ) -> CriteriaResult:
     """The equivalent stresses of cycles ``(..., steps, 6)`` in MPa, in the order xx, yy, zz, xy, yz, xz.
 
@@ -102,9 +98,7 @@ def evaluate_criteria(
     """
     stress = np.asarray(cycles, dtype=float)
     if stress.ndim < 2 or stress.shape[-1] != 6 or not stress.size or not 2 <= stress.shape[-2] <= MAX_STEPS:
-        raise ValueError(
-            f"A stress cycle needs 2 to {MAX_STEPS} steps of 6 components, not {stress.shape[-2:]}."
-        )
+        raise ValueError(f"A stress cycle needs 2 to {MAX_STEPS} steps of 6 components, not {stress.shape[-2:]}.")
     if not (np.abs(stress) < 1e12).all():
         raise ValueError("A stress cycle holds a number that is not finite, or is far too large for MPa.")
     shape, stress = stress.shape[:-2], stress.reshape(-1, *stress.shape[-2:])

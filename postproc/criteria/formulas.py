@@ -111,9 +111,7 @@ def dang_van(cycles: Cycles, limits: FatigueLimits) -> Verdict:
     path = deviatoric_vector(cycles.stress)
     centres = ball.enclosing_centres(path)
     if np.isnan(centres).any():
-        raise RuntimeError(
-            "Dang Van's search for the centre of a stress path did not end. Use another criterion."
-        )
+        raise RuntimeError("Dang Van's search for the centre of a stress path did not end. Use another criterion.")
     values = principal((path - centres[:, None]) @ _FROM_DEVIATORIC)
     slope = 3 * limits.torsion / limits.tension - 1.5
     stress = (values[..., 2] - values[..., 0]) / 2 + slope * hydrostatic(cycles.stress)

@@ -30,10 +30,7 @@ class FatigueLimits:
                 f"The tensile strength, {self.tensile_strength:g} MPa, "
                 "must exceed both fatigue limits. Check the units."
             )
-        for pulsating, reversed_ in (
-            (self.pulsating_tension, self.tension),
-            (self.pulsating_torsion, self.torsion),
-        ):
+        for pulsating, reversed_ in ((self.pulsating_tension, self.tension), (self.pulsating_torsion, self.torsion)):
             if pulsating is not None and pulsating <= reversed_:
                 raise ValueError(
                     "A limit at R = 0 is a maximum stress, "

@@ -95,11 +95,7 @@ def _on_plane(cycle: Array, n: Vector, shear: Array) -> tuple[float, float]:
 def _tilted(n: Vector, offset: complex) -> Vector:
     (u, v), a, b = _tangents(n), offset.real, offset.imag
     s = 1 / math.sqrt(1 + a * a + b * b)
-    return (
-        s * (n[0] + a * u[0] + b * v[0]),
-        s * (n[1] + a * u[1] + b * v[1]),
-        s * (n[2] + a * u[2] + b * v[2]),
-    )
+    return (s * (n[0] + a * u[0] + b * v[0]), s * (n[1] + a * u[1] + b * v[1]), s * (n[2] + a * u[2] + b * v[2]))
 
 
 @njit(cache=True, fastmath=_FAST, error_model="numpy")
@@ -162,9 +158,7 @@ def _search(cycle: Array, weight: float, tie: bool, normals: Array, neighbours: 
         if rank[k] == -np.inf or (rank[k] < 0 and start >= _MIN_STARTS):
             break
         rank[k] = -np.inf
-        n, value = _climb(
-            cycle, (normals[k, 0], normals[k, 1], normals[k, 2]), weight, 0.0, 0.04, 1e-3, shear
-        )
+        n, value = _climb(cycle, (normals[k, 0], normals[k, 1], normals[k, 2]), weight, 0.0, 0.04, 1e-3, shear)
         if value > best_merit:
             best, best_merit = n, value
     # A second simplex goes on where the first one collapsed.

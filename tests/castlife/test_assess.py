@@ -50,9 +50,7 @@ def test_cyclic_reference(row):
         assert getattr(result, key) == pytest.approx(row[key], rel=row["tolerance_percent"] / 100)
 
 
-@pytest.mark.parametrize(
-    ("load", "exact"), [(PULSATING, (27 - 15 * NU) / (14 - 10 * NU)), (SHEAR, 15 / (7 - 5 * NU))]
-)
+@pytest.mark.parametrize(("load", "exact"), [(PULSATING, (27 - 15 * NU) / (14 - 10 * NU)), (SHEAR, 15 / (7 - 5 * NU))])
 def test_exact_spherical_cavity(load, exact):
     pore = Pore(1, 1, 1, ligament=6)
     assert linear(pore, load, accuracy="fine").kt == pytest.approx(exact, rel=0.01)
@@ -82,13 +80,8 @@ def test_the_error_estimate_is_of_the_size_of_the_change_to_a_finer_mesh():
 def test_turning_and_scaling_everything_changes_nothing(method):
     angle = np.random.default_rng(4).uniform(0, 180)
     load = Load.sampled(in_turned_frame(MIXED.stresses, -angle))
-    plain, turned = (
-        linear(OVAL, MIXED, method=method),
-        linear(Ellipsoid(20, 10, 5, angle), load, method=method),
-    )
-    assert (turned.k_cr, turned.sqrt_area_um) == pytest.approx(
-        (plain.k_cr, 10 * plain.sqrt_area_um), rel=1e-6
-    )
+    plain, turned = (linear(OVAL, MIXED, method=method), linear(Ellipsoid(20, 10, 5, angle), load, method=method))
+    assert (turned.k_cr, turned.sqrt_area_um) == pytest.approx((plain.k_cr, 10 * plain.sqrt_area_um), rel=1e-6)
 
 
 @pytest.mark.parametrize("method", ["linear", "surrogate", "eshelby"])
@@ -125,9 +118,7 @@ def test_bending_relieves_the_bottom_of_a_pit_and_the_centre_of_a_pore():
 
 def test_neighbours_raise_k_cr_as_they_approach():
     far, near, close = (linear(Group([(PIT, 0, -y), (PIT, 0, y)])) for y in (6, 0.7, 0.55))
-    assert (far.k_cr, far.sqrt_area_um) == pytest.approx(
-        (linear(PIT).k_cr, linear(PIT).sqrt_area_um), rel=0.015
-    )
+    assert (far.k_cr, far.sqrt_area_um) == pytest.approx((linear(PIT).k_cr, linear(PIT).sqrt_area_um), rel=0.015)
     assert 1.05 * far.k_cr < near.k_cr < close.k_cr / 1.05
 
 
@@ -147,9 +138,7 @@ def test_behaviour(amplitude, ratio, expected):
 @pytest.mark.parametrize(("method", "residual"), [("elastoplastic", 0), ("linear", 60), ("surrogate", -60)])
 def test_the_fatigue_limit_is_exactly_used_up(method, residual):
     def at(amplitude, **options):
-        return assess(
-            OVAL, Load.uniaxial(amplitude, 0.05, (residual, 0, 0)), method=method, accuracy="fast", **options
-        )
+        return assess(OVAL, Load.uniaxial(amplitude, 0.05, (residual, 0, 0)), method=method, accuracy="fast", **options)
 
     limit = at(40, limit=True).fatigue_limit_mpa
     assert at(limit).utilisation == pytest.approx(1, abs=1e-3)
@@ -188,9 +177,7 @@ def test_a_failed_increment_is_cut(monkeypatch):
         return solve(self, start, end, *guess)
 
     monkeypatch.setattr(cyclic.Cycler, "_equilibrium", only_small_steps)
-    assert assess(OVAL, load, accuracy="fast", cycles=1, cache=False).k_cr == pytest.approx(
-        plain.k_cr, rel=0.01
-    )
+    assert assess(OVAL, load, accuracy="fast", cycles=1, cache=False).k_cr == pytest.approx(plain.k_cr, rel=0.01)
     assert failures
 
 
@@ -212,13 +199,9 @@ def test_results_are_stored_by_their_inputs(monkeypatch):
 
 @pytest.mark.parametrize("method", ["linear", "elastoplastic"])
 def test_fields_cover_the_whole_body_in_the_users_frame(tmp_path, method):
-    result = assess(
-        replace(OVAL, angle=30), PULSATING, method=method, accuracy="fast", vtu=tmp_path / "pit.vtu"
-    )
+    result = assess(replace(OVAL, angle=30), PULSATING, method=method, accuracy="fast", vtu=tmp_path / "pit.vtu")
     fields = meshio.read(tmp_path / "pit.vtu")
-    assert fields.point_data["crossland_mpa"].max() == pytest.approx(
-        result.k_cr * result.crossland_far_mpa, rel=0.02
-    )
+    assert fields.point_data["crossland_mpa"].max() == pytest.approx(result.k_cr * result.crossland_far_mpa, rel=0.02)
     assert fields.points[:, :2].mean(axis=0) == pytest.approx(0, abs=1e-9)
     remote = fields.point_data["stress_max_mpa"][np.linalg.norm(fields.points, axis=1) > 10]
     assert np.abs(remote - [200 / 0.95, 0, 0, 0, 0, 0]).max() < 3
@@ -227,10 +210,7 @@ def test_fields_cover_the_whole_body_in_the_users_frame(tmp_path, method):
 def test_the_shipped_surrogate_is_what_the_solver_gives():
     b_over_a, c_over_a = surrogate.grid("width/length", 7)[5], surrogate.grid("depth/length", 8)[4]
     solved = solve_shape(b_over_a, c_over_a, 0.2, "fine")["values"][:, 3:].reshape(-1, 3, 6)
-    assert (
-        np.abs(surrogate.surrogate_response(b_over_a, c_over_a, 0.2).stress[: len(solved)] - solved).max()
-        < 0.005
-    )
+    assert np.abs(surrogate.surrogate_response(b_over_a, c_over_a, 0.2).stress[: len(solved)] - solved).max() < 0.005
     assert surrogate.TABLE.stat().st_size < 5e6
 
 

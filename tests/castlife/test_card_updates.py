@@ -2,7 +2,7 @@ import shutil
 
 import pytest
 
-from castlife.cards import update_card
+from castlife.fits.cards import update_card
 from castlife.materials.card import card_path, load_material
 
 LIMIT = {"loading": "tension", "ratio": -1.0, "amplitude_mpa": 250.0}
@@ -25,11 +25,7 @@ def test_a_new_card_takes_nested_tables_and_one_entry_for_each_limit(tmp_path):
     update_card(card, {"dsg.elastoplastic": {"beta_mpa": 320.0, "a_grad_um": 200.0}}, "b")
     update_card(card, {"limits": [{**LIMIT, "amplitude_mpa": 240.0}, {**LIMIT, "ratio": 0.1}]}, "c")
     material = load_material(card)
-    assert (material.name, material.dsg.linear.source, material.dsg.elastoplastic.beta_mpa) == (
-        "iron",
-        "a",
-        320,
-    )
+    assert (material.name, material.dsg.linear.source, material.dsg.elastoplastic.beta_mpa) == ("iron", "a", 320)
     assert [(limit.ratio, limit.amplitude_mpa) for limit in material.limits] == [(-1, 240), (0.1, 250)]
 
 

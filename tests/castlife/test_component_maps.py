@@ -39,9 +39,7 @@ def reversed_crossland(amplitude):
 def test_the_four_maps_of_the_beam_equal_their_closed_forms():
     table = beam_maps()
     assert len(table.rows) == 16
-    assert [row.computed for row in table.rows] == pytest.approx(
-        [row.reference for row in table.rows], rel=1e-4
-    )
+    assert [row.computed for row in table.rows] == pytest.approx([row.reference for row in table.rows], rel=1e-4)
 
 
 def test_surface_edge_and_interior_take_their_own_concentration():
@@ -67,23 +65,16 @@ def test_a_slender_shape_is_turned_across_the_load():
     found = map_defects(block(diagonal), step=1, ratio=0.05, b_over_a=0.2, c_over_a=0.25)
     assert at(found, [0, 0, 10], "k_cr") == pytest.approx(5.519, rel=0.01)  # kt_ellipsoids.csv
     length, depth = (at(found, [0, 0, 10], f"allowable_{name}_mm") for name in ("length", "depth"))
-    assert (depth / length, 1e3 * np.sqrt(np.pi * length * depth / 4)) == pytest.approx(
-        (0.25, at(found, [0, 0, 10]))
-    )
+    assert (depth / length, 1e3 * np.sqrt(np.pi * length * depth / 4)) == pytest.approx((0.25, at(found, [0, 0, 10])))
 
 
 @pytest.mark.parametrize("options", [{}, {"b_over_a": 0.5}, {"method": "murakami"}, {"method": "lefm"}])
 def test_rotation_and_units_change_nothing(tmp_path, options):
     random = np.random.default_rng(3)
     stresses = random.normal(size=(2, len(MESH.points), 6)) * [90, 90, 10, 60, 10, 10]
-    result, turn = (
-        as_result(MESH, *((stress, None) for stress in stresses)),
-        Rotation.random(rng=random).as_matrix(),
-    )
+    result, turn = (as_result(MESH, *((stress, None) for stress in stresses)), Rotation.random(rng=random).as_matrix())
     data = {f"stress_{i}": 1e6 * rotate(step.stress, turn) for i, step in enumerate(result.steps)}
-    meshio.write(
-        tmp_path / "si.vtu", meshio.Mesh(result.points @ turn.T / 1e3 + 7, result.cells, point_data=data)
-    )
+    meshio.write(tmp_path / "si.vtu", meshio.Mesh(result.points @ turn.T / 1e3 + 7, result.cells, point_data=data))
     with pytest.raises(ValueError, match="looks like Pa"):
         map_defects(tmp_path / "si.vtu", cycles="1:2")
     moved = read_result(tmp_path / "si.vtu", stress_unit="Pa", length_unit="m")

@@ -36,9 +36,7 @@ def test_the_critical_size_brings_the_limit_down_to_the_load(cli_json, tmp_path)
     arguments = "criteria", path, "--material", "gjs-700-2-sf1", "--criterion", "Papadopoulos"
     size = cli_json(*arguments)["rows"][0]["critical_sqrt_area_um"]
     cli_json(*arguments, "--sqrt-area", size, "--out", tmp_path / "out.xlsx")
-    assert read_table(tmp_path / "out.xlsx").numbers("error_percent_papadopoulos") == pytest.approx(
-        0, abs=1e-9
-    )
+    assert read_table(tmp_path / "out.xlsx").numbers("error_percent_papadopoulos") == pytest.approx(0, abs=1e-9)
     assert "unsafe below" in " ".join(cli_json(*arguments, "--sqrt-area", 300)["warnings"])
 
 
@@ -68,6 +66,4 @@ def test_on_a_field(cli_json, tmp_path):
     result = cli_json("criteria", tmp_path / "part.vtu", "--steps", "0,1", "--out", tmp_path / "out.vtu")
     assert result["max_utilisation"]["papadopoulos"] == pytest.approx(200 / 233)
     expected = np.array([100, 200, 0, 50]) * (0.5 / 3**0.5 + 1.24 / 3) + [0, 0, 200, 0]
-    assert meshio.read(tmp_path / "out.vtu").point_data["utilisation_crossland"] == pytest.approx(
-        expected / 233
-    )
+    assert meshio.read(tmp_path / "out.vtu").point_data["utilisation_crossland"] == pytest.approx(expected / 233)

@@ -12,9 +12,7 @@ from castlife.tables import read_table
 PIT = ["--length", 2, "--width", 1, "--depth", 0.5]
 LOAD = ["--amplitude", 100, "--ratio", 0.05]
 QUICK = ["--method", "surrogate"]
-KEYS = (
-    "kt k_cr sqrt_area_um crossland_far_mpa sqrt_j2a_mpa hydrostatic_max_mpa dsg_mpa utilisation life_cycles"
-)
+KEYS = "kt k_cr sqrt_area_um crossland_far_mpa sqrt_j2a_mpa hydrostatic_max_mpa dsg_mpa utilisation life_cycles"
 
 
 def test_json_keys_hold_together(cli_json):
@@ -95,9 +93,7 @@ def test_an_unknown_key_of_a_case_file_is_refused_and_the_file_is_never_overwrit
 
 def test_one_bad_row_of_a_table_loses_no_other(cli, cli_json, tmp_path):
     table, out = tmp_path / "defects.csv", tmp_path / "out.csv"
-    table.write_text(
-        "ID;Length [µm];Width [µm];Depth [µm]\na;2000;1000;500\nb;2000;1;500\nc;100;100;50\n", "utf-8"
-    )
+    table.write_text("ID;Length [µm];Width [µm];Depth [µm]\na;2000;1000;500\nb;2000;1;500\nc;100;100;50\n", "utf-8")
     assert cli("defect", "--table", table, *LOAD, *QUICK, "--out", out).exit_code == 1
     written = read_table(out)
     assert written.texts("verdict") == ["NOK", "ERROR", "OK"]
@@ -119,10 +115,7 @@ def test_a_damaged_or_unwritable_cache_is_computed_past(monkeypatch, tmp_path):
 
 @pytest.mark.parametrize(
     ("fault", "status", "message"),
-    [
-        (OSError(errno.ENOSPC, "No space left on device"), 3, "No space left"),
-        (KeyboardInterrupt(), 130, "interrupted"),
-    ],
+    [(OSError(errno.ENOSPC, "No space left on device"), 3, "No space left"), (KeyboardInterrupt(), 130, "interrupted")],
 )
 def test_a_fault_while_writing_keeps_the_old_file(cli, monkeypatch, tmp_path, fault, status, message):
     def fail(*_):
@@ -145,8 +138,7 @@ def test_without_gmsh_ellipsoids_work_and_other_shapes_name_the_packages(cli, mo
 
 
 @pytest.mark.parametrize(
-    ("arguments", "heavy"),
-    [(["--help"], "numpy"), (["defect", *PIT, *LOAD, *QUICK], "numba scipy matplotlib")],
+    ("arguments", "heavy"), [(["--help"], "numpy"), (["defect", *PIT, *LOAD, *QUICK], "numba scipy matplotlib")]
 )
 def test_quick_commands_import_nothing_heavy(arguments, heavy):
     command = [sys.executable, "-X", "importtime", "-m", "castlife", *map(str, arguments)]

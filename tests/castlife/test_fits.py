@@ -46,16 +46,12 @@ def test_the_censored_fit_agrees_with_a_general_optimiser(cli_json, save, random
         life = stats.norm(p[0] + (x - x.mean()) / p[1], p[2])
         return -np.where(stopped, life.logsf(y), life.logpdf(y)).sum()
 
-    best = optimize.minimize(
-        cost, [5.5, -0.07, 0.2], method="Nelder-Mead", options={"xatol": 1e-9, "fatol": 1e-12}
-    )
+    best = optimize.minimize(cost, [5.5, -0.07, 0.2], method="Nelder-Mead", options={"xatol": 1e-9, "fatol": 1e-12})
     assert cli_json("fit", "sn", save(rows))["basquin_exponent"] == pytest.approx(best.x[1], rel=1e-5)
     plain = cli_json("fit", "sn", save(rows), "--method", "least-squares")
     line = stats.linregress(x[~stopped], y[~stopped])
     reach = stats.t.ppf(0.95, np.sum(~stopped) - 2) * line.stderr
-    assert plain["intervals"]["basquin_exponent"] == pytest.approx(
-        [1 / (line.slope + reach), 1 / (line.slope - reach)]
-    )
+    assert plain["intervals"]["basquin_exponent"] == pytest.approx([1 / (line.slope + reach), 1 / (line.slope - reach)])
     assert "biases" in plain["warnings"][0]
 
 
@@ -71,10 +67,7 @@ def test_strain_life(cli_json, save, random):
 
 
 def test_step_tests_in_one_row_for_each_specimen(cli_json, save):
-    rows = [
-        {"Previous stress": 100, "Last stress": 110, "Cycles": 300_000},
-        {"Last stress": 100, "Cycles": 10_000},
-    ]
+    rows = [{"Previous stress": 100, "Last stress": 110, "Cycles": 300_000}, {"Last stress": 100, "Cycles": 10_000}]
     fit = cli_json("fit", "step", save(rows), "--exponent", -0.05)
     assert [each["limit"] for each in fit["specimens"]] == pytest.approx([103, 100 * 100**-0.05])
 
@@ -115,9 +108,7 @@ def test_two_limits_give_crosslands_own_constants(cli_json, save):
 def test_the_haigh_diagram_recognises_gerbers_parabola(cli_json, save):
     rows = [{"mean": mean, "amplitude": 250 * (1 - (mean / 600) ** 2)} for mean in (0, 150, 300, 400)]
     haigh = cli_json("fit", "crossland", save(rows), "--tensile-strength", 600)["haigh"]
-    assert haigh["rms_error_percent"]["gerber"] < 1e-9 and haigh["marin_exponent"] == pytest.approx(
-        2, abs=1e-3
-    )
+    assert haigh["rms_error_percent"]["gerber"] < 1e-9 and haigh["marin_exponent"] == pytest.approx(2, abs=1e-3)
 
 
 def test_fkm_mean_stress_factors():
@@ -131,9 +122,7 @@ def loop_rows(form, random):
         strains = [truth.loop_strains(amplitude, 2, 40) for amplitude in (0.004, 0.008)]
         law = ChabocheLaw(truth.ELASTIC, truth.CHABOCHE)
         return [
-            {"strain": e, "stress": s}
-            for path in strains
-            for e, s in zip(path, law.uniaxial_stress(path), strict=True)
+            {"strain": e, "stress": s} for path in strains for e, s in zip(path, law.uniaxial_stress(path), strict=True)
         ]
     rows = truth.stable_loops(random, noise=0)
     if form == "from their tips":
@@ -150,44 +139,28 @@ def test_chaboche_from_loops_of_the_solvers_law(cli_json, save, random, form):
 
 def test_chaboche_from_the_cyclic_curve_of_table_3_4(cli_json, root):
     table = root / "benchmarks" / "data" / "chaboche_reference.csv"
-    fit = cli_json(
-        "fit", "chaboche", table, "--modulus", 170_000, "--column", "stress=peak_stress_measured_mpa"
-    )
-    assert (
-        fit["residual_sd_mpa"] < 6 and 400 < fit["yield_stress_mpa"] + fit["c_mpa"][0] / fit["gamma"][0] < 415
-    )
+    fit = cli_json("fit", "chaboche", table, "--modulus", 170_000, "--column", "stress=peak_stress_measured_mpa")
+    assert fit["residual_sd_mpa"] < 6 and 400 < fit["yield_stress_mpa"] + fit["c_mpa"][0] / fit["gamma"][0] < 415
 
 
 @pytest.mark.parametrize(
     ("header", "scale"), [("da/dN [mm/cycle]", 1), ("dadn_m_per_cycle", 1e-3), ("da/dN", 1e-3), ("dadN", 1)]
 )
 def test_nasgro_from_exact_rates(cli_json, save, random, header, scale):
-    rows = [
-        {"R": r, "ΔK": k, header: rate * scale}
-        for r, k, rate in map(dict.values, truth.growth_rates(random, 0))
-    ]
-    expected = {
-        **truth.GROWTH.model_dump(exclude={"source"}),
-        **truth.THRESHOLD.model_dump(exclude={"source"}),
-    }
+    rows = [{"R": r, "ΔK": k, header: rate * scale} for r, k, rate in map(dict.values, truth.growth_rates(random, 0))]
+    expected = {**truth.GROWTH.model_dump(exclude={"source"}), **truth.THRESHOLD.model_dump(exclude={"source"})}
     fit = cli_json("fit", "nasgro", save(rows))
     assert {key: fit[key] for key in expected} == pytest.approx(expected, rel=2e-3)
 
 
 def test_a_paris_line_invents_no_threshold_or_toughness(cli, cli_json, save, random, tmp_path):
     path = save(
-        [
-            {"dK": k, "da/dN [mm/cycle]": 1e-8 * k**3 * random.lognormal(0, 0.1)}
-            for k in np.geomspace(10, 27, 30)
-        ]
+        [{"dK": k, "da/dN [mm/cycle]": 1e-8 * k**3 * random.lognormal(0, 0.1)} for k in np.geomspace(10, 27, 30)]
     )
     fit = cli_json("fit", "nasgro", path, "--ratio", 0.1)
     assert (fit["p"], fit["q"], fit["delta_k0_mpa_sqrt_m"]) == (0, 0, None)
     assert (fit["n"], fit["toughness_mpa_sqrt_m"]) == pytest.approx((3, 30), rel=0.05)
-    assert (
-        "needs a threshold"
-        in cli("fit", "nasgro", path, "--ratio", 0.1, "--out", tmp_path / "new.toml").stderr
-    )
+    assert "needs a threshold" in cli("fit", "nasgro", path, "--ratio", 0.1, "--out", tmp_path / "new.toml").stderr
 
 
 def test_gumbel_agrees_with_scipy_and_takes_each_castings_largest(cli_json, save, random):

@@ -38,9 +38,7 @@ def judge(block_map, tmp_path):
     return run
 
 
-@pytest.mark.parametrize(
-    "options", [{}, {"k_cr": 2.06}, {"method": "murakami"}, {"method": "lefm"}, {"life": 8e5}]
-)
+@pytest.mark.parametrize("options", [{}, {"k_cr": 2.06}, {"method": "murakami"}, {"method": "lefm"}, {"life": 8e5}])
 def test_the_verdict_turns_at_the_size_on_the_map(judge, options):
     found = map_defects(BLOCK, step=1, ratio=0.05, **options)
     length = found.fields["allowable_length_mm"][np.linalg.norm(BLOCK.points - [0, 0, 20], axis=1).argmin()]
@@ -112,9 +110,7 @@ def test_a_faulty_row_is_an_error(judge, rows, message):
 
 def test_a_table_without_a_mesh_still_places_defects(judge, block_map):
     cloud = map_defects(replace(BLOCK, cells={}), step=1, ratio=0.05)
-    assert judge("a,1,1,20,2,2,1", on=cloud)[0].utilisation == pytest.approx(
-        judge("a,1,1,20,2,2,1")[0].utilisation
-    )
+    assert judge("a,1,1,20,2,2,1", on=cloud)[0].utilisation == pytest.approx(judge("a,1,1,20,2,2,1")[0].utilisation)
     with pytest.raises(ValueError, match="not on the part"):
         judge("a,0,0,90,2,2,1", on=cloud)
 
@@ -127,9 +123,7 @@ def test_a_submodel_in_a_uniform_block_gives_the_half_space_value(judge):
     assert refined.boundary_mismatch_percent < 1
 
 
-@pytest.mark.parametrize(
-    ("scale", "reason"), [(None, "no displacements"), (0.5, "differs from the result's")]
-)
+@pytest.mark.parametrize(("scale", "reason"), [(None, "no displacements"), (0.5, "differs from the result's")])
 def test_without_fitting_displacements_the_local_cycle_stands_in(judge, scale, reason):
     step = replace(BLOCK.steps[0], displacement=scale and scale * BLOCK.steps[0].displacement)
     found = map_defects(replace(BLOCK, steps=(step,)), step=1, ratio=0.05)
@@ -162,13 +156,7 @@ def browse(chromium, tmp_path):
         quiet = "--disable-gpu --disable-quic --no-first-run --disable-background-networking "
         quiet += "--disable-component-update --disable-sync"
         sandbox = ["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
-        command = [
-            chromium,
-            "--headless",
-            *quiet.split(),
-            *sandbox,
-            f"--user-data-dir={tmp_path / 'profile'}",
-        ]
+        command = [chromium, "--headless", *quiet.split(), *sandbox, f"--user-data-dir={tmp_path / 'profile'}"]
         return subprocess.run(
             [*command, *flags, page.as_uri()], capture_output=True, timeout=90, check=True
         ).stdout.decode()
@@ -182,22 +170,12 @@ def test_hostile_names_stay_text_and_the_view_draws_and_turns(cli, browse, block
     rows = "Bericht µ\nID;X;Y;Z;Length [µm];Width [µm];Depth [mm]\n"
     rows += f"{name};0;0;20;3000;3000;1,5\n=1+1;20;0;20;200;200;0,1\n"
     (tmp_path / "d.csv").write_bytes(rows.encode("cp1252"))
-    outputs = (
-        "--out",
-        tmp_path / "v.xlsx",
-        "--out",
-        tmp_path / "v.csv",
-        "--report",
-        page := tmp_path / "r.html",
-    )
+    outputs = ("--out", tmp_path / "v.xlsx", "--out", tmp_path / "v.csv", "--report", page := tmp_path / "r.html")
     assert cli("inspect", tmp_path / "m.vtu", tmp_path / "d.csv", *outputs).exit_code == 1
     cell = openpyxl.load_workbook(tmp_path / "v.xlsx").active["A3"]
     assert (cell.value, cell.data_type) == ("=1+1", "s")
     text = page.read_text("utf-8")
-    assert not re.search(
-        r"""(src|href)=["']?(?!data:|#|")|https?://""",
-        re.sub(r"base64,[^\"]*", "", text),
-    )
+    assert not re.search(r"""(src|href)=["']?(?!data:|#|")|https?://""", re.sub(r"base64,[^\"]*", "", text))
     probe = """<script>const c = document.querySelector("canvas"), before = c.toDataURL();
         c.dispatchEvent(new KeyboardEvent("keydown", {key: "ArrowLeft"}));
         const pixel = c.getContext("2d").getImageData(760, 300, 1, 1).data;
@@ -229,9 +207,7 @@ def test_the_reports_of_a_map_and_of_a_defect_draw(cli, browse, root, tmp_path):
 
 def test_a_large_view_is_coarsened_and_keeps_its_worst_value(monkeypatch):
     monkeypatch.setattr(view, "MAX_TRIANGLES", 100)
-    skin = map_defects(
-        stretched(box_mesh((9, 9, 9), (5, 5, 5)), np.eye(6)[0], ELASTIC), cycles="1:0"
-    ).component.skin
+    skin = map_defects(stretched(box_mesh((9, 9, 9), (5, 5, 5)), np.eye(6)[0], ELASTIC), cycles="1:0").component.skin
     values = np.zeros(len(skin.points))
     values[skin.triangles[77, 0]] = 5
     _, triangles, kept = view._coarsen(skin.points, skin.triangles, values)

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
+from castlife.durability.history import read_spectrum
 from castlife.fits.sn import fit_sn
-from castlife.history import read_spectrum
 
 TESTS = [(300, 41_300), (280, 152_000), (260, 318_000), (240, 1_870_000), (240, 10**7), (220, 10**7)]
 
@@ -56,11 +56,7 @@ def table(tmp_path, header, row, order=range(6)):
 )
 def test_spellings(tmp_path, header, row):
     clean = fit_sn(
-        table(
-            tmp_path,
-            "amplitude,cycles,outcome",
-            lambda s, n, out, i: f"{s},{n},{'run-out' if out else 'failure'}",
-        )
+        table(tmp_path, "amplitude,cycles,outcome", lambda s, n, out, i: f"{s},{n},{'run-out' if out else 'failure'}")
     )
     fit = fit_sn(table(tmp_path, header, row))
     assert not clean.warnings and (fit["failures"], fit["runouts"]) == (4, 2)
@@ -70,20 +66,14 @@ def test_spellings(tmp_path, header, row):
 def test_assumptions_are_stated_and_can_be_overruled(tmp_path):
     path = table(tmp_path, "stress,cycles", lambda s, n, out, i: f"{s},{n}", [5, 0, 3, 1, 4, 2])
     assumed, told = fit_sn(path), fit_sn(path, columns={"range": "stress"}, runout=1e7)
-    assert (
-        "as the amplitude" in assumed.warnings[0] and "2 tests that reached 10,000,000" in assumed.warnings[1]
-    )
+    assert "as the amplitude" in assumed.warnings[0] and "2 tests that reached 10,000,000" in assumed.warnings[1]
     assert not told.warnings and told["strength"] == pytest.approx(assumed["strength"] / 2)
 
 
 @pytest.mark.parametrize(
     ("header", "row", "message"),
     [
-        (
-            "Sa,N,result",
-            lambda s, n, out, i: f"{s},{n},{'invalid' if i == 2 else 'failed'}",
-            "line 3: 'invalid'",
-        ),
+        ("Sa,N,result", lambda s, n, out, i: f"{s},{n},{'invalid' if i == 2 else 'failed'}", "line 3: 'invalid'"),
         ("Sa,N,R", lambda s, n, out, i: f"{s},{n},{-1 if i < 4 else 0.1}", "Choose one with --ratio"),
         ("Sa,N", lambda s, n, out, i: f"{s},{n * (i != 3)}", "line 4: 'N' must be positive"),
         ("Sa,N,result", lambda s, n, out, i: f"{s},{n},run-out", "All 6 tests are run-outs"),
@@ -109,9 +99,7 @@ def test_refusals(tmp_path, header, row, message):
 )
 def test_real_files(cli_json, samples, name, counts):
     fit = cli_json("fit", "sn", samples / "fatigue" / name)
-    assert (fit["failures"], fit["runouts"], fit["levels"]) == counts and -0.06 < fit[
-        "basquin_exponent"
-    ] < -0.04
+    assert (fit["failures"], fit["runouts"], fit["levels"]) == counts and -0.06 < fit["basquin_exponent"] < -0.04
 
 
 def test_a_real_history(samples):
@@ -133,11 +121,7 @@ def test_a_real_history(samples):
 def test_histories_and_counted_spectra(tmp_path, text):
     (path := tmp_path / "load.csv").write_text(text)
     spectrum, _ = read_spectrum(path, 10)
-    assert [spectrum.low.tolist(), spectrum.high.tolist(), spectrum.counts.tolist()] == [
-        [0, 1],
-        [4, 3],
-        [10, 10],
-    ]
+    assert [spectrum.low.tolist(), spectrum.high.tolist(), spectrum.counts.tolist()] == [[0, 1], [4, 3], [10, 10]]
 
 
 @pytest.mark.parametrize("first", ["NaN", "#DIV/0!", "n/a"])

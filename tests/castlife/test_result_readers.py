@@ -33,9 +33,7 @@ TETRA = np.array([[0.0, 0, 0], [10, 0, 0], [0, 10, 0], [0, 0, 10]])
         ("vtk_med/notch_stress_fixed.vtk", 3537, 1, 2513, "xx", 8107770.25),
     ],
 )
-def test_real_files_give_their_known_stress(
-    cli_json, samples, needs, name, nodes, step, node, component, value
-):
+def test_real_files_give_their_known_stress(cli_json, samples, needs, name, nodes, step, node, component, value):
     if name.endswith(".rst"):
         needs("ansys.mapdl.reader")
     found = cli_json("info", samples / name, "--step", step, "--node", node)
@@ -45,17 +43,13 @@ def test_real_files_give_their_known_stress(
 
 def test_a_result_file_agrees_with_the_listing_and_the_export_of_ansys(samples, needs):
     needs("ansys.mapdl.reader")
-    binary, listing = (
-        read_result(samples / "ansys" / n) for n in ("hex20_modal.rst", "hex20_modal_prnsol_s.txt")
-    )
+    binary, listing = (read_result(samples / "ansys" / n) for n in ("hex20_modal.rst", "hex20_modal_prnsol_s.txt"))
     assert np.array_equal(binary.node_ids[binary.row_nodes], listing.node_ids)
     assert binary.steps[0].stress == pytest.approx(listing.steps[0].stress, rel=1e-6, abs=1)
     assert any("mode shapes" in warning for warning in binary.warnings)
     bodies = read_result(samples / "ansys/multi_body.rst")
     export = read_result(samples / "ansys/multi_body_workbench_sx.txt", components="xx")
-    assert np.sort(bodies.steps[0].stress[:, 0]) == pytest.approx(
-        np.sort(export.steps[0].stress[:, 0]), abs=6e-5
-    )
+    assert np.sort(bodies.steps[0].stress[:, 0]) == pytest.approx(np.sort(export.steps[0].stress[:, 0]), abs=6e-5)
 
 
 def test_shell_sides_and_element_nodes_keep_their_peaks(samples):
@@ -111,9 +105,7 @@ def test_a_windows_frd_has_longer_exponents(samples, tmp_path):
         if line.startswith(" -1") and "E" in line:
             lines[i] = line[:13] + line[13:].replace(" ", "").replace("E+", "E+0").replace("E-", "E-0")
     (tmp_path / "w.frd").write_bytes("\r\n".join(lines).encode())
-    assert np.array_equal(
-        read_result(tmp_path / "w.frd").steps[0].stress, read_result(source).steps[0].stress
-    )
+    assert np.array_equal(read_result(tmp_path / "w.frd").steps[0].stress, read_result(source).steps[0].stress)
 
 
 PRNSOL = """ PRINT S    NODAL SOLUTION PER NODE
@@ -133,8 +125,7 @@ PRNSOL = """ PRINT S    NODAL SOLUTION PER NODE
 TABLES = {
     "abaqus.csv": b"Node Label,S-S11,S-S22,S-S33,S-S12,S-S13,S-S23\n7,1,2,3,4,6,5\n",
     "german.csv": "Lastfall 1\n\nnode;σxx [N/mm²];σyy;σzz;τxy;τyz;τzx\n7;1,0;2,0;3;4;5;6\n".encode("utf-16"),
-    "pascal.txt": b"Node\tSX (Pa)\tSY (Pa)\tSZ (Pa)\tSXY (Pa)\tSYZ (Pa)\tSXZ "
-    b"(Pa)\n7\t1e6\t2e6\t3e6\t4e6\t5e6\t6e6\n",
+    "pascal.txt": b"Node\tSX (Pa)\tSY (Pa)\tSZ (Pa)\tSXY (Pa)\tSYZ (Pa)\tSXZ (Pa)\n7\t1e6\t2e6\t3e6\t4e6\t5e6\t6e6\n",
     "aster.csv": b"node,SIXX,SIYY,SIZZ,SIXY,SIXZ,SIYZ\n7,1,2,3,4,6,5\n",
     "prnsol.lis": PRNSOL.encode(),
 }
@@ -156,18 +147,12 @@ def test_unnamed_columns_are_not_guessed(tmp_path):
 
 def test_workbench_files_join_into_one_tensor_on_a_mesh(tmp_path):
     for name, value in TENSOR.items():
-        rows = "".join(
-            f"{10 * i + 10}\t{x}\t{y}\t{z}\t{value}e6\n" for i, (x, y, z) in enumerate(TETRA / 1e3)
-        )
+        rows = "".join(f"{10 * i + 10}\t{x}\t{y}\t{z}\t{value}e6\n" for i, (x, y, z) in enumerate(TETRA / 1e3))
         head = "Node Number\tX Location (m)\tY Location (m)\tZ Location (m)\tNormal Stress (Pa)\n"
         (tmp_path / f"{name}.txt").write_text(head + rows)
     nodes = "".join(f"{10 * i + 10}, {x}, {y}, {z}\n" for i, (x, y, z) in enumerate(TETRA))
-    (tmp_path / "m.inp").write_text(
-        f"*Node\n{nodes}*Element, type=C3D4\n1, 10, 20,\n30, 40\n*Node Output\nU\n"
-    )
-    result = read_result(
-        [tmp_path / f"{n}.txt" for n in TENSOR], components=list(TENSOR), mesh=tmp_path / "m.inp"
-    )
+    (tmp_path / "m.inp").write_text(f"*Node\n{nodes}*Element, type=C3D4\n1, 10, 20,\n30, 40\n*Node Output\nU\n")
+    result = read_result([tmp_path / f"{n}.txt" for n in TENSOR], components=list(TENSOR), mesh=tmp_path / "m.inp")
     assert result.steps[0].stress == pytest.approx(np.tile(list(TENSOR.values()), (4, 1)))
     assert result.cells["tetra"].tolist() == [[0, 1, 2, 3]]
 

@@ -21,9 +21,7 @@ def test_fifth_peak_matches_neml(row, steps):
     assert LAW.uniaxial_stress(strains)[-1] == pytest.approx(row["peak_stress_cycle5_neml_mpa"], rel=1e-3)
 
 
-@pytest.mark.parametrize(
-    "terms", [[(5e4, 400)], [(2e5, 1500), (2000, 0)], [(1e4 * k, 90 * k) for k in range(1, 7)]]
-)
+@pytest.mark.parametrize("terms", [[(5e4, 400)], [(2e5, 1500), (2000, 0)], [(1e4 * k, 90 * k) for k in range(1, 7)]])
 def test_monotonic_curve_is_the_closed_form_for_any_number_of_back_stresses(terms):
     c, gamma = zip(*terms, strict=True)
     law = ChabocheLaw(IRON.elastic, Chaboche(yield_stress_mpa=250, c_mpa=c, gamma=gamma))
@@ -45,9 +43,7 @@ def test_non_proportional_path_converges_to_the_rate_equations():
         return np.r_[2 * shear * (second - dp * flow), dp * push.ravel()]
 
     end = LAW.step(first[None], LAW.virgin(1).state)
-    exact = solve_ivp(rates, (0, 1), np.r_[end.stress[0], end.state[0, 1:].ravel()], rtol=1e-9, atol=1e-9).y[
-        :6, -1
-    ]
+    exact = solve_ivp(rates, (0, 1), np.r_[end.stress[0], end.state[0, 1:].ravel()], rtol=1e-9, atol=1e-9).y[:6, -1]
     for share in np.linspace(0, 1, 401)[1:]:
         end = LAW.step((first + share * second)[None], end.state)
     assert end.stress[0] == pytest.approx(exact, abs=0.3)

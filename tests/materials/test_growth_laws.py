@@ -52,9 +52,7 @@ def test_richard_in_the_pure_modes():
     assert richard_angles(0, -1, 0)[0] == 70
 
 
-@pytest.mark.parametrize(
-    "values", [(0, 3), (np.nan, 3), (1e-8, -1), (1e-8, 3, "elber"), (1e-8, 3, "none", 9, 5)]
-)
+@pytest.mark.parametrize("values", [(0, 3), (np.nan, 3), (1e-8, -1), (1e-8, 3, "elber"), (1e-8, 3, "none", 9, 5)])
 def test_paris_refuses_bad_constants(values):
     with pytest.raises(ValueError, match=r"must|Choose"):
         Paris(*values)

@@ -35,9 +35,6 @@ def test_cells_fill_a_bar(c, a):
 
 def test_collapsed_cells_are_solved_exactly():
     cracked = bodies.ring_mesh(2, 1, RESOLUTIONS["fast"])
-    model, forces = (
-        crack_model(cracked, load_material().elastic),
-        traction_forces(cracked.mesh, "crack", opening),
-    )
+    model, forces = (crack_model(cracked, load_material().elastic), traction_forces(cracked.mesh, "crack", opening))
     residual = model.volume.forces(model.stress(model.solve(forces))) - forces
     assert np.abs(residual[~cracked.ligament, 1]).max() < 1e-9

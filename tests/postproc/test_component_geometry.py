@@ -26,9 +26,7 @@ def test_each_cell_has_an_outward_skin_and_interpolates_its_order(name, mirror):
     assert volume == pytest.approx(VOLUMES[kind.family] * abs(np.linalg.det(mapping)))
 
     def field(at):
-        return at @ [1, 2, 3] + (kind.quadratic and kind.family != "pyramid") * (
-            at[:, 0] * at[:, 2] + at[:, 1] ** 2
-        )
+        return at @ [1, 2, 3] + (kind.quadratic and kind.family != "pyramid") * (at[:, 0] * at[:, 2] + at[:, 1] ** 2)
 
     targets = np.array([[0.2, 0.3, 0.1], [0.05, 0.1, 0.8], [-0.05, 0.3, 0.1]]) @ mapping
     weights, outside = Locator(points, cells).weights(targets)
@@ -38,9 +36,7 @@ def test_each_cell_has_an_outward_skin_and_interpolates_its_order(name, mirror):
 
 def test_collapsed_hexahedra_share_their_faces_with_tetrahedra():
     points = np.array([[0.0, 0, 0], [1, 0, 0], [0, 1, 0], [0, 0, 1], [1, 0, 1], [0, 1, 1], [0, 0, 2]])
-    skin = Skin.of(
-        points, {"hexahedron": np.array([[0, 1, 2, 2, 3, 4, 5, 5]]), "tetra": np.array([[3, 4, 5, 6]])}
-    )
+    skin = Skin.of(points, {"hexahedron": np.array([[0, 1, 2, 2, 3, 4, 5, 5]]), "tetra": np.array([[3, 4, 5, 6]])})
     assert len(skin.triangles) == 1 + 6 + 3
 
 

@@ -17,9 +17,9 @@ def test_crossland_stress_of_specimen_f2_5_in_table_4_20():
 
 def test_amplitude_of_a_circular_path_is_its_radius():
     phase = np.linspace(0, 2 * np.pi, 36, endpoint=False)
-    assert sqrt_j2a(
-        from_in_plane(np.c_[np.sqrt(3) * np.cos(phase), 0 * phase, np.sin(phase)] * 80)
-    ) == pytest.approx(80)
+    assert sqrt_j2a(from_in_plane(np.c_[np.sqrt(3) * np.cos(phase), 0 * phase, np.sin(phase)] * 80)) == pytest.approx(
+        80
+    )
 
 
 def test_lever_a4_of_table_5_5_is_at_its_limit():
@@ -44,9 +44,6 @@ def test_life_is_a_million_cycles_at_the_limit():
 
 @pytest.mark.parametrize(("count", "steps"), [(5, 2), (5, 7), (6000, 2), (6000, 3)])
 def test_vectorised_peak_equals_the_search_of_one_cycle(count, steps):
-    response, cycles = (
-        surrogate_response(0.3, 0.6, 0.275),
-        np.random.default_rng(0).normal(size=(count, steps, 3)),
-    )
+    response, cycles = (surrogate_response(0.3, 0.6, 0.275), np.random.default_rng(0).normal(size=(count, steps, 3)))
     expected = [hot_spot(response.cycle(cycle), 1.24).crossland for cycle in cycles[-5:]]
     assert peak_crossland(response, cycles, 1.24)[-5:] == pytest.approx(expected, abs=1e-4)

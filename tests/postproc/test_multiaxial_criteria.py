@@ -37,9 +37,7 @@ def test_unchanged_by_rotation_and_by_the_start_and_sense_of_the_cycle(steps):
 
 
 def test_papadopoulos_ignores_the_phase_of_tension_with_torsion():
-    result = evaluate_criteria(
-        tension_torsion_cycles(210, 40, 130, 70, [0, 35, 90, 140]), LIMITS, "papadopoulos"
-    )
+    result = evaluate_criteria(tension_torsion_cycles(210, 40, 130, 70, [0, 35, 90, 140]), LIMITS, "papadopoulos")
     expected = np.hypot(210 / 3**0.5, 130) + (2 - 3**0.5) * 250 / 3
     assert result.equivalent_mpa["papadopoulos"] == pytest.approx(expected, rel=2e-4)
 
@@ -58,11 +56,7 @@ def test_findley_against_all_planes_with_the_circles_of_the_general_ball_search(
         shear = np.ascontiguousarray(traction - normal[..., None] * normals[:, None])
         radius = np.linalg.norm(shear - enclosing_centres(shear)[:, None], axis=2).max(axis=1)
         sampled = np.max(radius + 0.5 / 2**0.5 * normal.max(axis=1))
-        assert (
-            sampled
-            <= evaluate_criteria(cycle, LIMITS, "findley").equivalent_mpa["findley"]
-            <= 1.003 * sampled
-        )
+        assert sampled <= evaluate_criteria(cycle, LIMITS, "findley").equivalent_mpa["findley"] <= 1.003 * sampled
 
 
 def test_the_ball_against_a_general_optimiser():

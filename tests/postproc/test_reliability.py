@@ -11,9 +11,7 @@ def test_lognormal_duty_and_capacity_match_the_closed_form(ratio, scatter):
     capacity, duty = Lognormal(ratio * 1e40, scatter[0]), Lognormal(1e40, scatter[1])
     expected = stats.norm.sf(np.log(ratio) / np.hypot(*scatter))
     found, error = overlap(capacity, duty)
-    assert (
-        found == pytest.approx(expected, rel=5e-3) and abs(found - expected) <= 5 * error + 1e-12 * expected
-    )
+    assert found == pytest.approx(expected, rel=5e-3) and abs(found - expected) <= 5 * error + 1e-12 * expected
     assert lognormal_overlap(capacity, duty) == pytest.approx(expected)
 
 
@@ -31,9 +29,7 @@ def test_nothing_fails_below_the_minimum_capacity():
 
 def test_the_stated_error_is_the_scatter_between_seeds():
     def run(seed):
-        return overlap(
-            Lognormal(9, 0.5), Lognormal(1, 1), -50, lambda m: stats.norm.sf(3 * m), samples=2048, seed=seed
-        )
+        return overlap(Lognormal(9, 0.5), Lognormal(1, 1), -50, lambda m: stats.norm.sf(3 * m), samples=2048, seed=seed)
 
     values, errors = np.array([run(seed) for seed in range(30)]).T
     assert run(4) == run(4) and 0.6 < values.std() / errors.mean() < 1.5

@@ -70,8 +70,7 @@ def test_strain_error_falls_with_the_order_of_the_cells(kind, order):
 
 
 @pytest.mark.parametrize(
-    ("kind", "order", "native"),
-    [("tet", 2, skfem.ElementTetP2()), ("hex", 2, skfem.ElementHex2()), ("tet", 3, None)],
+    ("kind", "order", "native"), [("tet", 2, skfem.ElementTetP2()), ("hex", 2, skfem.ElementHex2()), ("tet", 3, None)]
 )
 def test_stiffness_kernel_gives_the_matrix_of_scikit_fem(kind, order, native):
     own = element(kind, order)
@@ -91,9 +90,7 @@ def test_force_kernel_agrees_with_the_stiffness():
     mesh = cube("hex", 3, 1).moved(lambda x: x + 0.1 * np.sin(2 * x[:, ::-1]))
     volume, u = Volume(mesh), np.random.default_rng(3).normal(size=mesh.points.shape)
     forces = volume.forces(hooke(volume.strain(u), IRON))
-    assert forces[mesh.cells[0]].T.ravel() == pytest.approx(
-        volume.stiffness(IRON)[0] @ u[mesh.cells[0]].T.ravel()
-    )
+    assert forces[mesh.cells[0]].T.ravel() == pytest.approx(volume.stiffness(IRON)[0] @ u[mesh.cells[0]].T.ravel())
 
 
 @pytest.mark.parametrize("kind", ["hex", "tet"])

@@ -11,23 +11,15 @@ from castlife.console import INPUT_FILE, OUTPUT_FILE, finish, json_option
 
 data_argument = click.argument("data", type=INPUT_FILE)
 card_option = click.option(
-    "--out",
-    type=OUTPUT_FILE,
-    metavar="CARD.toml",
-    help="Write the result into this card, which may exist already.",
+    "--out", type=OUTPUT_FILE, metavar="CARD.toml", help="Write the result into this card, which may exist already."
 )
 plot_option = click.option("--plot", type=OUTPUT_FILE, metavar="FILE.png", help="Plot the data and the fit.")
 confidence_option = click.option(
     "--confidence", type=float, default=0.9, help="Confidence of the intervals and lower limits."
 )
-survival_option = click.option(
-    "--survival", type=float, default=0.9, help="Survival probability of the lower limit."
-)
+survival_option = click.option("--survival", type=float, default=0.9, help="Survival probability of the lower limit.")
 ratio_option = click.option(
-    "--ratio",
-    type=float,
-    metavar="R",
-    help="The load ratio of the tests; with a ratio column, the one to use.",
+    "--ratio", type=float, metavar="R", help="The load ratio of the tests; with a ratio column, the one to use."
 )
 loading_option = click.option(
     "--loading",
@@ -41,9 +33,7 @@ column_option = click.option(
     metavar="ROLE=HEADER",
     help="Name a column that is not recognised, such as cycles=Durée.",
 )
-runout_option = click.option(
-    "--runout", type=float, metavar="CYCLES", help="Tests that reach this life are run-outs."
-)
+runout_option = click.option("--runout", type=float, metavar="CYCLES", help="Tests that reach this life are run-outs.")
 modulus_option = click.option(
     "--modulus", type=float, metavar="MPa", help="Young's modulus.  [default: that of the --out card]"
 )
@@ -57,13 +47,11 @@ def fit_options(function: Callable[..., None]) -> Callable[..., None]:
 
 
 def run_fit(
-    function: Callable[..., Any],
-    options: dict[str, Any],
-    from_card: Mapping[str, Sequence[str]] | None = None,
+    function: Callable[..., Any], options: dict[str, Any], from_card: Mapping[str, Sequence[str]] | None = None
 ) -> None:
     """Fit, write and print. An option in ``from_card`` defaults to the first of its keys in the card."""
-    from castlife.cards import existing_card
     from castlife.files import check_output
+    from castlife.fits.cards import existing_card
 
     out, plot, as_json = (options.pop(name) for name in ("out", "plot", "as_json"))
     card = existing_card(out)

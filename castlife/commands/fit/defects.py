@@ -8,10 +8,7 @@ from castlife.commands.fit import fit_options, run_fit
 @click.command()
 @fit_options
 @click.option(
-    "--return-period",
-    type=float,
-    default=100.0,
-    help="Among how many inspected units to expect the largest defect.",
+    "--return-period", type=float, default=100.0, help="Among how many inspected units to expect the largest defect."
 )
 def command(**options: Any) -> None:
     """The size and shape of a defect population, and its largest defect.

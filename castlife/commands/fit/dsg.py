@@ -4,7 +4,7 @@ import click
 
 from castlife import console
 from castlife.commands.fit import card_option, confidence_option, data_argument, plot_option, run_fit
-from castlife.defect_options import method_option
+from castlife.options.defect import method_option
 
 
 @click.command()
@@ -16,9 +16,7 @@ from castlife.defect_options import method_option
 )
 @method_option
 @console.accuracy_option
-@click.option(
-    "--a-grad", "a_grad_um", type=float, metavar="UM", help="Hold a∇ at this value and fit β alone."
-)
+@click.option("--a-grad", "a_grad_um", type=float, metavar="UM", help="Hold a∇ at this value and fit β alone.")
 @confidence_option
 @card_option
 @plot_option

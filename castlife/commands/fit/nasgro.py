@@ -17,9 +17,7 @@ def command(fix: tuple[str, ...], **options: Any) -> None:
     from castlife.fits.nasgro import fit_nasgro
 
     try:
-        options["fixed"] = {
-            key.strip().lower(): float(value) for key, value in (pair.split("=") for pair in fix)
-        }
+        options["fixed"] = {key.strip().lower(): float(value) for key, value in (pair.split("=") for pair in fix)}
     except ValueError:
         raise ValueError("Fix a parameter as KEY=VALUE, such as --fix q=0.5.") from None
     options["usual"] = None

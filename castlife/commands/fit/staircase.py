@@ -2,14 +2,7 @@ from typing import Any
 
 import click
 
-from castlife.commands.fit import (
-    fit_options,
-    loading_option,
-    ratio_option,
-    run_fit,
-    runout_option,
-    survival_option,
-)
+from castlife.commands.fit import fit_options, loading_option, ratio_option, run_fit, runout_option, survival_option
 
 
 @click.command()

@@ -7,12 +7,8 @@ from castlife.commands.fit import fit_options, loading_option, ratio_option, run
 
 @click.command()
 @fit_options
-@click.option(
-    "--block", type=float, metavar="CYCLES", help="The length of a step.  [default: from the table]"
-)
-@click.option(
-    "--exponent", type=float, metavar="B", help="Basquin's, for first-step failures.  [default: the card's]"
-)
+@click.option("--block", type=float, metavar="CYCLES", help="The length of a step.  [default: from the table]")
+@click.option("--exponent", type=float, metavar="B", help="Basquin's, for first-step failures.  [default: the card's]")
 @survival_option
 @ratio_option
 @loading_option

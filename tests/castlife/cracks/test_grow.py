@@ -23,11 +23,7 @@ LEVER, PARIS = DATA / "lever_sif.csv", Paris(1e-8, 3.0)
 
 def penny_life(first, last, stress, law=PARIS):
     power = 1 - law.exponent / 2
-    return (
-        (last**power - first**power)
-        / power
-        / (law.c_mm_per_cycle * handbook.penny(1, stress) ** law.exponent)
-    )
+    return (last**power - first**power) / power / (law.c_mm_per_cycle * handbook.penny(1, stress) ** law.exponent)
 
 
 @pytest.fixture
@@ -97,11 +93,7 @@ def test_each_stop_is_named(table, cli_json):
         pytest.approx(2e5),
         pytest.approx(3),
     )
-    assert stop("1,0,10 / 9,0,2", "--paris", "1e-8,3", "--threshold", 5)[:3] == (
-        "arrest",
-        None,
-        pytest.approx(6),
-    )
+    assert stop("1,0,10 / 9,0,2", "--paris", "1e-8,3", "--threshold", 5)[:3] == ("arrest", None, pytest.approx(6))
     assert stop("1,0,20 / 5,0,20 / 5.0001,0,2 / 5.0002,0,20 / 9,0,20")[0] == "arrest"
     reason, _, size, warnings = stop("1,0,10 / 9,0,20")
     assert (reason, size) == ("table-end", pytest.approx(9))
@@ -110,12 +102,8 @@ def test_each_stop_is_named(table, cli_json):
 
 def test_a_table_reads_alike_in_other_units_and_order(table):
     plain = table("a_mm,k_max_mpa_sqrt_m / 1,10 / 4,20 / 9,60")
-    other = table(
-        "Crack length [µm];Kmax (MPa√mm) / 9000;1897,3666 / 1000;316,22777 / 4000;632,45553", "b.csv"
-    )
-    assert grow_from_table(other, 2, ratio=0.1).cycles == pytest.approx(
-        grow_from_table(plain, 2, ratio=0.1).cycles
-    )
+    other = table("Crack length [µm];Kmax (MPa√mm) / 9000;1897,3666 / 1000;316,22777 / 4000;632,45553", "b.csv")
+    assert grow_from_table(other, 2, ratio=0.1).cycles == pytest.approx(grow_from_table(plain, 2, ratio=0.1).cycles)
 
 
 @pytest.mark.parametrize(
@@ -149,21 +137,15 @@ def test_solved_lives_agree_with_the_closed_forms():
         (CompactTension(15, 50, 12.5), {"force": 8000}, 0.02),
         (SurfaceCrack(1, 2, Plate(10)), {"stress": 250, "final": 6}, 0.12),  # K differs by 2 to 3 %
     ):
-        formula, solved = (
-            grow(crack, ratio=0.1, method=m, accuracy="fast", **load) for m in ("handbook", "solve")
-        )
+        formula, solved = (grow(crack, ratio=0.1, method=m, accuracy="fast", **load) for m in ("handbook", "solve"))
         assert solved.cycles == pytest.approx(formula.cycles, rel=tolerance)
-        assert (solved.final_half_length_mm or 0) == pytest.approx(
-            formula.final_half_length_mm or 0, rel=0.08
-        )
+        assert (solved.final_half_length_mm or 0) == pytest.approx(formula.final_half_length_mm or 0, rel=0.08)
 
 
 def test_a_front_in_a_bar_flattens():
     growth = grow(SurfaceCrack(1, 1, Bar(8)), 250, ratio=0.1, method="solve", accuracy="fast", final=3)
     assert growth.final_half_length_mm > 1.3 * growth.final_crack_mm
-    assert growth.cycles == pytest.approx(
-        grow(SurfaceCrack(1, 1, Bar(8)), 250, ratio=0.1, final=3).cycles, rel=0.15
-    )
+    assert growth.cycles == pytest.approx(grow(SurfaceCrack(1, 1, Bar(8)), 250, ratio=0.1, final=3).cycles, rel=0.15)
 
 
 def test_a_flat_penny_grown_in_3d_has_the_exact_life():

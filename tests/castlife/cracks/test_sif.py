@@ -62,9 +62,7 @@ def test_j_is_the_energy_released_as_the_crack_grows():
         energies.append((forces * displacement).sum())  # of both sides
     values = front_values(cracked, displacement, ELASTIC, field)
     advance = values.points[:, 2] * values.axes[:, 0, 2]
-    assert values.weights @ (values.j[-1] * advance) == pytest.approx(
-        (energies[1] - energies[0]) / 0.04, rel=0.01
-    )
+    assert values.weights @ (values.j[-1] * advance) == pytest.approx((energies[1] - energies[0]) / 0.04, rel=0.01)
 
 
 def test_a_long_crack_tends_to_the_edge_crack():
@@ -111,16 +109,11 @@ def test_k_scales_with_the_root_of_the_size(scale):
 def slab(width, turn):
     """A strip 3 mm thick along y, in tension and bending, then turned."""
     edges = np.linspace(-width / 2, width / 2, 5), np.linspace(-100, 100, 5), np.linspace(0, 3, 3)
-    points, numbers = (
-        np.stack(np.meshgrid(*edges, indexing="ij"), -1).reshape(-1, 3),
-        np.arange(75).reshape(5, 5, 3),
-    )
+    points, numbers = (np.stack(np.meshgrid(*edges, indexing="ij"), -1).reshape(-1, 3), np.arange(75).reshape(5, 5, 3))
     corners = [(i, j, k) for k in (0, 1) for i, j in ((0, 0), (1, 0), (1, 1), (0, 1))]
     cells = np.stack([numbers[i : 4 + i, j : 4 + j, k : 2 + k].ravel() for i, j, k in corners], axis=1)
     step = Step("load", rotate(uniaxial_field(CrackLoad(60, 40), 3)(points), turn))
-    return Result(
-        "test", numbers.ravel() + 1, points @ turn.T, {"hexahedron": cells}, numbers.ravel(), (step,)
-    )
+    return Result("test", numbers.ravel() + 1, points @ turn.T, {"hexahedron": cells}, numbers.ravel(), (step,))
 
 
 @pytest.mark.parametrize("width", [100, 13])

@@ -24,10 +24,7 @@ def _counted(table: Table) -> tuple[Spectrum, list[str]] | None:
     if not table.has(*_COUNTS):
         return None
     if table.has("min", "minimum", "from", "valley") and table.has("max", "maximum", "to", "peak"):
-        ends = (
-            table.numbers("min", "minimum", "from", "valley"),
-            table.numbers("max", "maximum", "to", "peak"),
-        )
+        ends = (table.numbers("min", "minimum", "from", "valley"), table.numbers("max", "maximum", "to", "peak"))
         low, high = np.sort(ends, axis=0)
     elif table.has("range", "amplitude"):
         half = table.numbers("range") / 2 if table.has("range") else table.numbers("amplitude")
@@ -35,9 +32,7 @@ def _counted(table: Table) -> tuple[Spectrum, list[str]] | None:
             raise ValueError(f"{table.where(int(half.argmin()))}: a range or amplitude cannot be negative.")
         mean = table.numbers("mean", default=0.0)
         low, high = mean - half, mean + half
-        notes += (
-            [] if table.has("mean") else [f"{table.path.name} has no column 'mean', so the means are zero."]
-        )
+        notes += [] if table.has("mean") else [f"{table.path.name} has no column 'mean', so the means are zero."]
     else:
         return None
     counts = table.numbers(*_COUNTS)

@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 from castlife.analysis.assessment import Assessment, assess
 from castlife.analysis.case import Case
 from castlife.analysis.load import Load, in_turned_frame
+from castlife.durability.history import read_history
 from castlife.files import PathLike
-from castlife.history import read_history
 from castlife.materials.card import MaterialLike
 from castlife.materials.tensor import Array
 from castlife.meshing.hosts import Host
@@ -62,9 +62,7 @@ class Damage:
 
         order = np.argsort(-self.cycles["utilisation"])
         reached, utilisation = np.cumsum(self.cycles["count"][order]), self.cycles["utilisation"][order]
-        figure, axes = new_plot(
-            "Cycles at or above (number)", "DSG utilisation (–)", f"Damage {self.damage:.3g}"
-        )
+        figure, axes = new_plot("Cycles at or above (number)", "DSG utilisation (–)", f"Damage {self.damage:.3g}")
         axes.step(np.r_[reached[0] / 10, reached], np.r_[utilisation[0], utilisation], label="Spectrum")
         levels = np.linspace(0.5, Miner(-1 / self.slope).highest_utilisation, 400)
         lives = 1 / np.maximum(Miner(-1 / self.slope, self.miner).per_cycle(levels), 1e-30)
@@ -113,9 +111,7 @@ def load_defect(
 ) -> LoadedDefect:
     """``options`` are those of ``assess``."""
     if method not in METHODS:
-        raise ValueError(
-            f"A spectrum is assessed elastically, by the method {' or '.join(METHODS)}, not '{method}'."
-        )
+        raise ValueError(f"A spectrum is assessed elastically, by the method {' or '.join(METHODS)}, not '{method}'.")
     unit = np.asarray(stress, dtype=float)
     high, low = float(spectrum.high.max()), float(spectrum.low.min())
     load = Load.between(high * unit, low * unit, residual)
@@ -147,15 +143,7 @@ def assess_damage(
     record = read_history(history)
     spectrum = record.spectrum(repeats)
     loaded = load_defect(
-        defect,
-        spectrum,
-        stress,
-        residual,
-        method,
-        host=host,
-        material=material,
-        accuracy=accuracy,
-        cache=cache,
+        defect, spectrum, stress, residual, method, host=host, material=material, accuracy=accuracy, cache=cache
     )
     envelope, card = loaded.envelope, loaded.envelope.case.material
     criterion, rule, size = DsgCriterion.of(card, method), Miner.of(card, miner), envelope.sqrt_area_um
@@ -166,17 +154,13 @@ def assess_damage(
         float(rule.damage(criterion.utilisation(*loaded.stresses(part), size), part.counts))
         for part in (record.first, record.later)
     )
-    life = (
-        damage_sum / first if first >= damage_sum else 1 + (damage_sum - first) / later if later else math.inf
-    )
+    life = damage_sum / first if first >= damage_sum else 1 + (damage_sum - first) / later if later else math.inf
     allowable = float(rule.allowable_size(criterion, far[None], local[None], spectrum.counts, damage_sum)[0])
     damage, warnings = float(shares.sum()), [*record.warnings, *envelope.warnings]
     if envelope.life_cycles == 0:
         damage, life, allowable = math.inf, 0.0, 0.0
     if envelope.case.load.amplitude < 0.02 * criterion.plain_limit:
-        warnings.append(
-            "The stresses are tiny. If the history is normalised, give its scale in MPa with --stress."
-        )
+        warnings.append("The stresses are tiny. If the history is normalised, give its scale in MPa with --stress.")
     capacity = LIMIT_CYCLES * criterion.beta**rule.slope if rule.slope <= 100 else math.nan
     return Damage(
         verdict="OK" if damage <= damage_sum else "NOK",

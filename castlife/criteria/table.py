@@ -69,9 +69,7 @@ def card_limits(material: Material, sqrt_area_um: float | None) -> tuple[Fatigue
 def _sinusoids(table: Table) -> tuple[list[dict[str, Any]], list[Array], list[int], list[str]]:
     """Each case's description, cycle and first row, and warnings."""
     notes = [
-        f"The table has no column '{name}', so that is zero."
-        for name in (*_LOADS, "phase")
-        if not table.has(name)
+        f"The table has no column '{name}', so that is zero." for name in (*_LOADS, "phase") if not table.has(name)
     ]
     loads = [table.numbers(name, unit="MPa") if table.has(name) else np.zeros(len(table)) for name in _LOADS]
     if (negative := (loads[0] < 0) | (loads[2] < 0)).any():
@@ -89,9 +87,7 @@ def _sinusoids(table: Table) -> tuple[list[dict[str, Any]], list[Array], list[in
 
 
 def _sampled(table: Table) -> tuple[list[dict[str, Any]], list[Array], list[int], list[str]]:
-    names = [
-        next(filter(None, (component_of(key) for key, _ in header_readings(h))), None) for h in table.headers
-    ]
+    names = [next(filter(None, (component_of(key) for key, _ in header_readings(h))), None) for h in table.headers]
     if not any(names) or len(set(filter(None, names))) < sum(map(bool, names)):
         raise ValueError(
             f"{table.path} needs the columns sigma_a, sigma_m, tau_a, tau_m and phase_deg, "
@@ -99,10 +95,7 @@ def _sampled(table: Table) -> tuple[list[dict[str, Any]], list[Array], list[int]
             f"xx, yy, zz, xy, yz and xz, each once. It has: {', '.join(table.headers[:20]) or 'no header'}."
         )
     stress = np.column_stack(
-        [
-            table.numbers(names.index(c), unit="MPa") if c in names else np.zeros(len(table))
-            for c in COMPONENTS
-        ]
+        [table.numbers(names.index(c), unit="MPa") if c in names else np.zeros(len(table)) for c in COMPONENTS]
     )
     absent = [name for name in COMPONENTS if name not in names]
     cases: dict[str, list[int]] = {}
@@ -123,8 +116,7 @@ def _sampled(table: Table) -> tuple[list[dict[str, Any]], list[Array], list[int]
 
 def _table_limits(table: Table, rows: list[int]) -> list[FatigueLimits]:
     columns = [
-        table.numbers(*names, unit="MPa", default=None if i < 2 else math.nan)
-        for i, names in enumerate(_LIMITS)
+        table.numbers(*names, unit="MPa", default=None if i < 2 else math.nan) for i, names in enumerate(_LIMITS)
     ]
     limits = []
     for row in rows:
@@ -156,18 +148,13 @@ def compare_criteria(
     scaling = None
     if table.has(*_LIMITS[0], *_LIMITS[1]):
         if sqrt_area_um is not None:
-            raise ValueError(
-                "A defect size scales a card's limits, but this table has its own. Remove those columns."
-            )
+            raise ValueError("A defect size scales a card's limits, but this table has its own. Remove those columns.")
         limits = _table_limits(table, firsts)
     else:
         card = load_material(material)
         own, doubts = card_limits(card, sqrt_area_um)
         limits, scaling = [own] * len(rows), card.defect_scaling
-        notes += [
-            f"The limits are those of {card.name}: f = {own.tension:.1f} and t = {own.torsion:.1f} MPa.",
-            *doubts,
-        ]
+        notes += [f"The limits are those of {card.name}: f = {own.tension:.1f} and t = {own.torsion:.1f} MPa.", *doubts]
     if table.has(*_NAMES):
         labels = table.texts(*_NAMES)
         rows = [{"id": labels[first], **row} for first, row in zip(firsts, rows, strict=True)]

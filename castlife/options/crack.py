@@ -23,24 +23,14 @@ _OPTIONS = [
     click.option("--half-length", type=float, help="Of a surface crack; by default its depth."),
     click.option("--radius", type=float, help="Of a penny crack, or of a ring crack's cavity."),
     click.option("--angle", type=float, help="Between a penny crack's normal and the load, in degrees."),
-    click.option(
-        "--length", type=float, help="Of a ring crack from its cavity, or a specimen's from the load line."
-    ),
+    click.option("--length", type=float, help="Of a ring crack from its cavity, or a specimen's from the load line."),
     click.option("--thickness", type=float, help="Of the plate or specimen. Without it: a half space."),
     click.option("--width", type=float, help="Of the plate or specimen. Without it a plate is wide."),
     click.option("--bar", type=float, metavar="DIAMETER", help="Put the surface crack in a round bar."),
-    click.option(
-        "--defect", metavar="A,B,C", help="Length, width and depth of a defect inside the surface crack."
-    ),
-    click.option(
-        "--free-faces", is_flag=True, default=None, help="Do not hold the specimen in plane strain."
-    ),
-    click.option(
-        "--stress", type=float, default=0.0, show_default=False, help="Uniform stress without the crack."
-    ),
-    click.option(
-        "--bending", type=float, default=0.0, show_default=False, help="Bending stress at the cracked face."
-    ),
+    click.option("--defect", metavar="A,B,C", help="Length, width and depth of a defect inside the surface crack."),
+    click.option("--free-faces", is_flag=True, default=None, help="Do not hold the specimen in plane strain."),
+    click.option("--stress", type=float, default=0.0, show_default=False, help="Uniform stress without the crack."),
+    click.option("--bending", type=float, default=0.0, show_default=False, help="Bending stress at the cracked face."),
     click.option("--force", type=float, default=0.0, show_default=False, help="On the specimen, in N."),
 ]
 paris_option = click.option("--paris", metavar="C,M", help="Use Paris's law, in mm per cycle and MPa√m.")
@@ -89,17 +79,13 @@ def crack_from(shape: dict[str, Any]) -> "Crack":
     needed, further = _TAKES[kind]
     if missing := [f"--{key}" for key in needed if shape[key] is None]:
         raise ValueError(f"A {kind} crack needs {' and '.join(missing)}, in mm.")
-    refuse(
-        {key: shape[key] for key in _SHAPE_KEYS if key not in needed + further}, f"is not for a {kind} crack"
-    )
+    refuse({key: shape[key] for key in _SHAPE_KEYS if key not in needed + further}, f"is not for a {kind} crack")
     if kind == "penny":
         return shapes.PennyCrack(shape["radius"], shape["angle"] or 0.0)
     if kind == "ring":
         return shapes.RingCrack(shape["length"], shape["radius"])
     if kind == "compact":
-        return shapes.CompactTension(
-            shape["length"], shape["width"], shape["thickness"], not shape["free_faces"]
-        )
+        return shapes.CompactTension(shape["length"], shape["width"], shape["thickness"], not shape["free_faces"])
     host: Host = HalfSpace()
     if shape["bar"] is not None:
         refuse({key: shape[key] for key in ("thickness", "width")}, "is not for a bar")

@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 
 from castlife.analysis.assessment import assess
 from castlife.analysis.load import Load
-from castlife.damage import load_defect
+from castlife.durability.damage import load_defect
+from castlife.durability.history import read_spectrum
 from castlife.files import PathLike
-from castlife.history import read_spectrum
 from castlife.materials.card import Material, MaterialLike
 from castlife.materials.tensor import Array
 from castlife.meshing.hosts import Host
@@ -54,9 +54,7 @@ def distribution(text: str) -> Distribution:
     name, _, rest = str(text).lower().rpartition(":")
     try:
         numbers = [float(number) for number in rest.split(",")]
-        kind = {("", 1): Lognormal, ("lognormal", 2): Lognormal, ("weibull", 3): Weibull}[
-            name.strip(), len(numbers)
-        ]
+        kind = {("", 1): Lognormal, ("lognormal", 2): Lognormal, ("weibull", 3): Weibull}[name.strip(), len(numbers)]
     except (KeyError, ValueError):
         raise ValueError(
             f"'{text}' is no distribution. Write lognormal:MEDIAN,LOG_SD or weibull:MINIMUM,SCALE,SHAPE."
@@ -84,9 +82,7 @@ def _risk(
     return Risk(probability, error, exact, samples, seed, tuple(dict.fromkeys(warnings)))
 
 
-def duty_risk(
-    capacity: str, duty: str, *, service: float = 1.0, samples: int = SAMPLES, seed: int = 0
-) -> Risk:
+def duty_risk(capacity: str, duty: str, *, service: float = 1.0, samples: int = SAMPLES, seed: int = 0) -> Risk:
     """The probability that ``service`` times the duty exceeds the capacity.
 
     Both are in one unit, and written as "lognormal:MEDIAN,LOG_SD" or "weibull:MINIMUM,SCALE,SHAPE".
@@ -113,9 +109,7 @@ class Places:
             self.far[rows, None], self.local[rows, None], np.reshape(sizes, (-1, 1))
         )
         shares = self.miner.per_cycle(utilisation) * self.counts
-        return np.log(
-            np.clip(shares.sum(axis=-1) if self.is_spectrum else shares.max(axis=-1), 1e-300, 1e300)
-        )
+        return np.log(np.clip(shares.sum(axis=-1) if self.is_spectrum else shares.max(axis=-1), 1e-300, 1e300))
 
     def population(self, size: Lognormal, expected: Array) -> tuple[float, Callable[[Array], Array]]:
         """The plain material's worst ln(damage), and the expected number of defects beyond a margin."""
@@ -125,9 +119,7 @@ class Places:
         rows = np.flatnonzero(worst > plain.max())
 
         def each() -> Iterator[tuple[Array, float]]:
-            for chunk in np.array_split(
-                rows, 1 + len(rows) * len(sizes) * len(self.counts) // _VALUES_AT_ONCE
-            ):
+            for chunk in np.array_split(rows, 1 + len(rows) * len(sizes) * len(self.counts) // _VALUES_AT_ONCE):
                 yield from zip(self.log_damage(sizes, chunk), expected[chunk], strict=True)
 
         return plain.max(), too_large(each(), plain.max(), worst.max(), 4001 if len(rows) < 2000 else 601)
@@ -154,9 +146,7 @@ class Scatter:
         """Damage goes with the k-th power of stress, so it scatters k times as much."""
         slope = Miner.of(material).slope
         if self.capacity is not None and self.strength is not None:
-            raise ValueError(
-                "The capacity's distribution holds the scatter of strength. Give only one of the two."
-            )
+            raise ValueError("The capacity's distribution holds the scatter of strength. Give only one of the two.")
         capacity = (
             distribution(self.capacity)
             if self.capacity
@@ -173,9 +163,7 @@ def poisson(count: Callable[[Array], Array]) -> Callable[[Array], Array]:
 
 def check_population(size_scatter: float, count: float | None) -> None:
     if not 0 <= size_scatter <= 3:
-        raise ValueError(
-            f"The size scatter is the standard deviation of ln √area, from 0 to 3, not {size_scatter:g}."
-        )
+        raise ValueError(f"The size scatter is the standard deviation of ln √area, from 0 to 3, not {size_scatter:g}.")
     if count is not None and not 0 < count < math.inf:
         raise ValueError(f"The mean number of defects must be positive, not {count:g}.")
 
@@ -184,9 +172,7 @@ def life_count(life: float, warnings: list[str]) -> Array:
     if not SHORTEST_LIFE <= life < math.inf:
         raise ValueError(f"The life must be 1000 cycles or more, where its curve holds, not {life:g}.")
     if life > LIMIT_CYCLES:
-        warnings.append(
-            "The strength at 10⁶ cycles is taken as the fatigue limit, so a longer life changes nothing."
-        )
+        warnings.append("The strength at 10⁶ cycles is taken as the fatigue limit, so a longer life changes nothing.")
     return np.array([min(life, LIMIT_CYCLES)])
 
 
@@ -223,9 +209,7 @@ def defect_risk(
     warnings: list[str] = []
     if isinstance(load, Load):
         if repeats != 1 or tuple(np.ravel(stress)) != (1, 0, 0) or np.any(residual):
-            raise ValueError(
-                "--repeats and --stress belong to a --history. For a constant amplitude give --life."
-            )
+            raise ValueError("--repeats and --stress belong to a --history. For a constant amplitude give --life.")
         counts, result = life_count(life, warnings), assess(defect, load, method=method, **options)
         far = np.array([result.crossland_far_mpa])
         local = far * (result.k_cr or 0.0)
@@ -247,9 +231,7 @@ def defect_risk(
     if result.life_cycles == 0:
         log_damage = math.inf
     elif size_scatter or count:
-        log_damage, number = places.population(
-            Lognormal(result.sqrt_area_um, size_scatter), np.array([count or 1.0])
-        )
+        log_damage, number = places.population(Lognormal(result.sqrt_area_um, size_scatter), np.array([count or 1.0]))
         by_defects = poisson(number) if count else number
     scatter = Scatter(strength_scatter, load_scatter, capacity, samples, seed)
     return scatter.risk(card, 1.0, log_damage, by_defects, warnings)

@@ -52,9 +52,7 @@ def _fill(table: Any, values: Mapping[str, Any], source: str) -> None:
     if {key.lower() for key in table} - {*values, "source"}:
         label = f"{', '.join(values)}: "
         earlier = str(table.get(_spelling(table, "source"), "")).split(" | ")
-        source = " | ".join(
-            [*(part for part in earlier if part and not part.startswith(label)), label + source]
-        )
+        source = " | ".join([*(part for part in earlier if part and not part.startswith(label)), label + source])
     for key, value in {**values, "source": source}.items():
         if value is None:
             table.pop(_spelling(table, key), None)
@@ -122,7 +120,6 @@ def update_card(
         if before.get(key) not in (None, after.get(key)) and before.get(pair) and pair not in values
     }
     return tuple(
-        f"[{pair}] in {path.name} was calibrated with values that have now changed. "
-        "Run 'castlife fit dsg' again."
+        f"[{pair}] in {path.name} was calibrated with values that have now changed. Run 'castlife fit dsg' again."
         for pair in sorted(stale)
     )

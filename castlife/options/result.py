@@ -11,9 +11,7 @@ READER_KEYWORDS = ("mesh", "stress_unit", "length_unit", "components", "field", 
 _OPTIONS = [
     click.argument("results", metavar="RESULT...", nargs=-1, required=True, type=INPUT_FILE),
     click.option("--mesh", type=INPUT_FILE, help="Nodes and elements for a table of stresses."),
-    click.option(
-        "--stress-unit", metavar="UNIT", help="Of the file: MPa (default), Pa, kPa, GPa, psi or ksi."
-    ),
+    click.option("--stress-unit", metavar="UNIT", help="Of the file: MPa (default), Pa, kPa, GPa, psi or ksi."),
     click.option("--length-unit", metavar="UNIT", help="Of the file: mm (default), m, cm or in."),
     click.option("--components", metavar="xx,yy,...", help="The order of stress columns that have no names."),
     click.option("--field", metavar="NAME", help="The stress array in a VTU, VTK, XDMF or MED file."),

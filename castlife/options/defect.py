@@ -59,14 +59,10 @@ load_options = _together(
     click.option("--ratio", type=float, metavar="R", help="Minimum over maximum stress."),
     _stress_option("--max", "The stress at one end of the cycle."),
     _stress_option("--min", "The stress at the other end."),
-    click.option(
-        "--steps", type=INPUT_FILE, metavar="FILE", help="One sampled cycle: a table of sxx, syy, sxy."
-    ),
+    click.option("--steps", type=INPUT_FILE, metavar="FILE", help="One sampled cycle: a table of sxx, syy, sxy."),
     _stress_option("--residual", "A static stress added to the cycle."),
 )
-METHODS = click.Choice(
-    ["elastoplastic", "linear", "surrogate", "eshelby", "polynomial"], case_sensitive=False
-)
+METHODS = click.Choice(["elastoplastic", "linear", "surrogate", "eshelby", "polynomial"], case_sensitive=False)
 method_option = click.option("--method", type=METHODS, default="elastoplastic", help="How to find K_Cr.")
 
 

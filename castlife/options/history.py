@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from castlife import console
-from castlife.defect_options import given, host_options, shape_options
+from castlife.options.defect import given, host_options, shape_options
 
 
 def _stress(text: str) -> tuple[float, ...]:
@@ -25,9 +25,7 @@ def history_options(function: Callable[..., Any]) -> Callable[..., Any]:
         click.argument("case_file", type=console.INPUT_FILE, required=False, metavar="[CASE.toml]"),
         shape_options,
         host_options,
-        click.option(
-            "--history", type=console.INPUT_FILE, help="Loads over time, or a table of counted cycles."
-        ),
+        click.option("--history", type=console.INPUT_FILE, help="Loads over time, or a table of counted cycles."),
         stress_option("--stress", "The stress in MPa where the history is 1.  [default: 1]"),
         click.option("--repeats", default=1.0, help="How often the history must be borne."),
         console.material_option,

@@ -7,13 +7,13 @@ import numpy as np
 from castlife.component.defect_map import DefectMap
 from castlife.component.map_file import read_map
 from castlife.component.shapes import pit_response
+from castlife.durability.risk import SAMPLES, Places, Risk, Scatter, check_population, life_count, poisson
 from castlife.files import PathLike
 from castlife.materials.tensor import Array
 from castlife.postproc.component.sizing import allowable_sizes
 from castlife.postproc.crossland import crossland_stress
 from castlife.postproc.reliability import Lognormal
 from castlife.postproc.spectrum import Miner
-from castlife.risk import SAMPLES, Places, Risk, Scatter, check_population, life_count, poisson
 
 
 def _stresses(found: DefectMap, rows: np.ndarray) -> tuple[Array, Array]:
@@ -22,8 +22,7 @@ def _stresses(found: DefectMap, rows: np.ndarray) -> tuple[Array, Array]:
     pit = pit_response(*found.shape, rule.poisson) if rule.k_cr is None else None
     shared = part.places(), rule, pit, found.shape[0] == 1
     cycles = [
-        allowable_sizes(part.stress[rows], part.row_nodes[rows], ends[None], *shared)
-        for ends in found.loading.weights
+        allowable_sizes(part.stress[rows], part.row_nodes[rows], ends[None], *shared) for ends in found.loading.weights
     ]
     return np.column_stack([each.far for each in cycles]), np.column_stack([each.local for each in cycles])
 
@@ -51,13 +50,10 @@ def part_risk(
         raise ValueError(f"The risk of a part needs a map made by the method dsg, not by {rule.method}.")
     if None in (median_sqrt_area_um, size_scatter) and rule.material.defects is None:
         raise ValueError(
-            "The map's card has no [defects]. Run 'castlife fit defects', "
-            "or give --median-size and --size-scatter."
+            "The map's card has no [defects]. Run 'castlife fit defects', or give --median-size and --size-scatter."
         )
     median = (
-        rule.material.require("defects.median_sqrt_area_um")
-        if median_sqrt_area_um is None
-        else median_sqrt_area_um
+        rule.material.require("defects.median_sqrt_area_um") if median_sqrt_area_um is None else median_sqrt_area_um
     )
     log_sd = rule.material.require("defects.log_sd") if size_scatter is None else size_scatter
     check_population(log_sd, count)

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from castlife.component.model import Component
+from castlife.criteria.table import card_limits
 from castlife.files import PathLike
 from castlife.materials.card import MaterialLike, load_material
 from castlife.materials.tensor import Array
-from castlife.multiaxial import card_limits
 from castlife.postproc.criteria.evaluate import evaluate_criteria
 from castlife.readers.load import looks_like_pascal, read_result
 from castlife.readers.result import Result
@@ -47,9 +47,7 @@ class CriteriaField:
 
             return write_fields(path, self.component, fields, inputs)
         if len(self.component.node_ids) > MAX_TABLE_NODES:
-            raise ValueError(
-                f"More than {MAX_TABLE_NODES:,} nodes are too many for a table. Write a .vtu file."
-            )
+            raise ValueError(f"More than {MAX_TABLE_NODES:,} nodes are too many for a table. Write a .vtu file.")
         rows = zip(self.component.node_ids, *fields.values(), strict=True)
         return write_table(path, [dict(zip(["node", *fields], row, strict=True)) for row in rows], inputs)
 
@@ -58,9 +56,7 @@ def _step_numbers(steps: str | Iterable[int], result: Result) -> list[int]:
     numbers: list[int] = []
     for part in re.split("[,:]", steps) if isinstance(steps, str) else map(str, steps):
         if not (match := re.fullmatch(r"\s*(\d{1,5})(?:-(\d{1,5}))?\s*", part)):
-            raise ValueError(
-                f"'{part}' is not a step. List the steps of one cycle as in 1,2,5-8; 0 is no load."
-            )
+            raise ValueError(f"'{part}' is not a step. List the steps of one cycle as in 1,2,5-8; 0 is no load.")
         first, last = sorted((int(match[1]), int(match[2] or match[1])))
         numbers += range(first, last + 1)
     if len(set(numbers)) < 2:

@@ -34,9 +34,7 @@ def _as_text(raw: bytes) -> bytes | None:
 def _text_facets(text: bytes, path: Path) -> Array:
     # A decimal comma is no separator here, since spaces part the numbers.
     rows = _VERTEX.findall(text.replace(b",", b"."))
-    if len(rows) != 3 * len(re.findall(rb"\bend ?facet\b", text)) or b"endsolid" not in text[-4096:].replace(
-        b" ", b""
-    ):
+    if len(rows) != 3 * len(re.findall(rb"\bend ?facet\b", text)) or b"endsolid" not in text[-4096:].replace(b" ", b""):
         raise ValueError(f"{path} is cut short, or has a facet without three vertices. Export it again.")
     if not rows:
         return np.zeros((0, 3, 3))
@@ -77,9 +75,7 @@ def read_cavity(path: PathLike, *, unit: str = "mm", angle: float = 0.0) -> Cavi
     if not path.is_file():
         raise ValueError(f"No cavity file {path}. Check the path.")
     if path.stat().st_size > MAX_BYTES:
-        raise ValueError(
-            f"{path} is larger than {MAX_BYTES // 10**6} MB. Export the cavity alone, as binary STL."
-        )
+        raise ValueError(f"{path} is larger than {MAX_BYTES // 10**6} MB. Export the cavity alone, as binary STL.")
     if path.suffix.lower() in (".step", ".stp"):
         if scale != 1:
             raise ValueError(f"{path} is a STEP file, which names its own unit. Leave out --surface-unit.")

@@ -1,0 +1,1 @@
+"""``castlife criteria``: multiaxial criteria on tables and on components."""

@@ -1,0 +1,1 @@
+"""Service loads and scatter: damage under a load history, and the probability of failure."""
