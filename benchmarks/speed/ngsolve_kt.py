@@ -110,7 +110,7 @@ def run() -> list[Ratio]:
         ours = _fastest([[partial(_ours, width, level) for level in ("fast", "normal")]], references[width])
         # Netgen's own geometry takes seconds to mesh a slender shape.
         settings = product((_by_occ, _by_csg) if width > 0.3 else (_by_occ,), (3, 4, 5), (0.6, 0.9))
-        ladders = ([partial(_theirs, width, *s, per_radius=cells) for cells in _CELLS_PER_RADIUS] for s in settings)
+        ladders = ([partial(_theirs, width, g, p, q, n) for n in _CELLS_PER_RADIUS] for g, p, q in settings)
         theirs = _fastest(ladders, references[width])
         note = f"errors {ours[1]:+.1f} % and {theirs[1]:+.1f} %; NGSolve at order {theirs[2].args[2]}"
         ratios.append(Ratio(f"Kt for B/A = {width:g}", "NGSolve", ours[0], theirs[0], 1 / 2, note))

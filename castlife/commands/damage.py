@@ -5,12 +5,13 @@ from typing import Any
 import click
 
 from castlife.console import OUTPUT_FILE, finish
-from castlife.options.history import history_options, read_defect, stress_option
+from castlife.options.defect import stress_option
+from castlife.options.history import history_options, read_defect
 
 
 @click.command()
 @history_options
-@stress_option("--residual", "A static stress added throughout.")
+@stress_option("--residual", "A static stress added throughout.", xx_alone=True)
 @click.option(
     "--method",
     type=click.Choice(["linear", "surrogate"], case_sensitive=False),
@@ -31,7 +32,7 @@ def command(
 ) -> None:
     """Miner's damage and the life of one defect under a load history."""
     from castlife.durability.damage import assess_damage
-    from castlife.files import check_output
+    from castlife.plots import check_plot_output
     from castlife.tables import check_table_output
 
     if history is None:
@@ -39,7 +40,7 @@ def command(
     summing = {name: flags.pop(name) for name in ("repeats", "miner", "damage_sum")}
     case, options = read_defect(case_file, flags)
     inputs = [case_file, history, *case.files]
-    for output, check in (out, check_table_output), (plot, check_output):
+    for output, check in (out, check_table_output), (plot, check_plot_output):
         if output:
             check(output, inputs)
     result = assess_damage(case.shape(), history, residual=case.load.residual, **summing, **options)

@@ -1,9 +1,10 @@
 """The options that describe a crack, its load and its law, shared by the commands on cracks."""
 
-from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import click
+
+from castlife.options.defect import together
 
 if TYPE_CHECKING:
     from castlife.materials.growth import Paris
@@ -17,7 +18,7 @@ _TAKES = {
     "compact": (("length", "width", "thickness"), ("free_faces",)),
 }
 _SHAPE_KEYS = sorted({key for needed, further in _TAKES.values() for key in (*needed, *further)})
-_OPTIONS = [
+crack_options = together(
     click.option("--crack", type=click.Choice(list(_TAKES), case_sensitive=False), help="The kind of crack."),
     click.option("--depth", type=float, help="Of a surface crack."),
     click.option("--half-length", type=float, help="Of a surface crack; by default its depth."),
@@ -32,14 +33,8 @@ _OPTIONS = [
     click.option("--stress", type=float, default=0.0, show_default=False, help="Uniform stress without the crack."),
     click.option("--bending", type=float, default=0.0, show_default=False, help="Bending stress at the cracked face."),
     click.option("--force", type=float, default=0.0, show_default=False, help="On the specimen, in N."),
-]
+)
 paris_option = click.option("--paris", metavar="C,M", help="Use Paris's law, in mm per cycle and MPa√m.")
-
-
-def crack_options(function: Callable[..., Any]) -> Callable[..., Any]:
-    for option in reversed(_OPTIONS):
-        function = option(function)
-    return function
 
 
 def numbers(text: str, flag: str, count: int | None = None) -> list[float]:

@@ -11,7 +11,7 @@ from castlife.console import INPUT_FILE
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
 
-def _together(*options: Decorator) -> Decorator:
+def together(*options: Decorator) -> Decorator:
     def apply(command: Callable[..., Any]) -> Callable[..., Any]:
         for option in reversed(options):
             command = option(command)
@@ -20,21 +20,20 @@ def _together(*options: Decorator) -> Decorator:
     return apply
 
 
-def _stress(text: str) -> tuple[float, ...]:
-    if len(values := tuple(map(float, text.split(",")))) != 3:
-        raise ValueError(f"'{text}' is not three stresses. Write xx, yy and xy as in 200,0,50.")
-    return values
-
-
 def _length(name: str, text: str) -> Decorator:
     return click.option(name, type=float, metavar="MM", help=text)
 
 
-def _stress_option(name: str, text: str) -> Decorator:
-    return click.option(name, type=_stress, metavar="SXX,SYY,SXY", help=text)
+def stress_option(name: str, text: str, *, xx_alone: bool = False) -> Decorator:
+    def stress(given: str) -> tuple[float, ...]:
+        if len(values := tuple(map(float, given.split(",")))) not in ((1, 3) if xx_alone else (3,)):
+            raise ValueError(f"'{given}' is not three stresses. Write xx, yy and xy as in 200,0,50.")
+        return (*values, 0.0, 0.0)[:3]
+
+    return click.option(name, type=stress, metavar="SXX[,SYY,SXY]" if xx_alone else "SXX,SYY,SXY", help=text)
 
 
-shape_options = _together(
+shape_options = together(
     click.option("--shape", metavar="NAME", help="ellipsoid (the default), hole, cone, slot or pore."),
     _length("--length", "Full length on the surface."),
     _length("--width", "Full width on the surface."),
@@ -48,19 +47,19 @@ shape_options = _together(
     click.option("--surface", type=INPUT_FILE, metavar="FILE", help="Your own cavity, as STL or STEP."),
     click.option("--surface-unit", metavar="UNIT", help="The length unit of an STL file, if not mm."),
 )
-host_options = _together(
+host_options = together(
     _length("--bar", "The host is a round bar of this diameter, not a half space."),
     _length("--plate", "The host is a plate of this thickness."),
     _length("--plate-width", "Its width, if it is not wide."),
     click.option("--bending", is_flag=True, help="The plate is bent, and the load is its surface stress."),
 )
-load_options = _together(
+load_options = together(
     click.option("--amplitude", type=float, metavar="MPA", help="Stress amplitude along x."),
     click.option("--ratio", type=float, metavar="R", help="Minimum over maximum stress."),
-    _stress_option("--max", "The stress at one end of the cycle."),
-    _stress_option("--min", "The stress at the other end."),
+    stress_option("--max", "The stress at one end of the cycle."),
+    stress_option("--min", "The stress at the other end."),
     click.option("--steps", type=INPUT_FILE, metavar="FILE", help="One sampled cycle: a table of sxx, syy, sxy."),
-    _stress_option("--residual", "A static stress added to the cycle."),
+    stress_option("--residual", "A static stress added to the cycle."),
 )
 METHODS = click.Choice(["elastoplastic", "linear", "surrogate", "eshelby", "polynomial"], case_sensitive=False)
 method_option = click.option("--method", type=METHODS, default="elastoplastic", help="How to find K_Cr.")

@@ -1,41 +1,25 @@
 """The flags of a load history on one defect, which ``damage`` and ``risk defect`` share."""
 
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import click
 
 from castlife import console
-from castlife.options.defect import given, host_options, shape_options
+from castlife.options.defect import given, host_options, shape_options, stress_option, together
 
-
-def _stress(text: str) -> tuple[float, ...]:
-    if len(values := tuple(map(float, text.split(",")))) not in (1, 3):
-        raise ValueError(f"'{text}' is not a stress. Write xx alone, or xx, yy and xy as in 200,0,50.")
-    return (*values, 0.0, 0.0)[:3]
-
-
-def stress_option(name: str, text: str) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
-    return click.option(name, type=_stress, metavar="SXX[,SYY,SXY]", help=text)
-
-
-def history_options(function: Callable[..., Any]) -> Callable[..., Any]:
-    options = [
-        click.argument("case_file", type=console.INPUT_FILE, required=False, metavar="[CASE.toml]"),
-        shape_options,
-        host_options,
-        click.option("--history", type=console.INPUT_FILE, help="Loads over time, or a table of counted cycles."),
-        stress_option("--stress", "The stress in MPa where the history is 1.  [default: 1]"),
-        click.option("--repeats", default=1.0, help="How often the history must be borne."),
-        console.material_option,
-        console.accuracy_option,
-        console.no_cache_option,
-        console.json_option,
-    ]
-    for option in reversed(options):
-        function = option(function)
-    return function
+history_options = together(
+    click.argument("case_file", type=console.INPUT_FILE, required=False, metavar="[CASE.toml]"),
+    shape_options,
+    host_options,
+    click.option("--history", type=console.INPUT_FILE, help="Loads over time, or a table of counted cycles."),
+    stress_option("--stress", "The stress in MPa where the history is 1.  [default: 1]", xx_alone=True),
+    click.option("--repeats", default=1.0, help="How often the history must be borne."),
+    console.material_option,
+    console.accuracy_option,
+    console.no_cache_option,
+    console.json_option,
+)
 
 
 def read_defect(case_file: Path | None, flags: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
@@ -44,5 +28,7 @@ def read_defect(case_file: Path | None, flags: dict[str, Any]) -> tuple[Any, dic
 
     stress, cache = flags.pop("stress"), not flags.pop("no_cache")
     case = parse_case(case_file, given(flags))
-    options = {key: value for key, value in case.options().items() if key not in ("cycles", "limit", "fit")}
+    options = {
+        key: value for key, value in case.options().items() if key not in ("cycles", "limit", "total_life", "fit")
+    }
     return case, options | {"cache": cache} | ({"stress": stress} if stress else {})

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -42,15 +43,13 @@ class _Block:
 
     def parse(self) -> tuple[Indices, Array]:
         if self.form >= 2:
-            records: np.ndarray = np.frombuffer(self.data, _record(self.columns, self.form))
+            records: Any = np.frombuffer(self.data, _record(self.columns, self.form))
             return records["id"].astype(np.int64), records["values"].astype(float)
         head = 13 if self.form else 8
         width, rest = divmod(len(self.data), max(self.rows, 1))
         if not rest and width - head - 12 * self.columns in (1, 2):
-            layout = {"names": ["id", "values"], "formats": [f"S{head - 3}", ("S12", (self.columns,))]}
-            records: np.ndarray = np.frombuffer(
-                self.data, np.dtype({**layout, "offsets": [3, head], "itemsize": width})
-            )  # type: ignore[call-overload]
+            layout: Any = {"names": ["id", "values"], "formats": [f"S{head - 3}", ("S12", (self.columns,))]}
+            records: np.ndarray = np.frombuffer(self.data, np.dtype(layout | {"offsets": [3, head], "itemsize": width}))
             if (np.frombuffer(self.data, np.uint8)[width - 1 :: width] == ord("\n")).all():
                 return records["id"].astype(np.int64), records["values"].astype(float)
         lines = [line for line in bytes(self.data).splitlines() if line.strip()]

@@ -217,3 +217,11 @@ def test_the_shipped_surrogate_is_what_the_solver_gives():
 def test_the_surrogate_table_can_be_regenerated(tmp_path):
     assert regenerate(tmp_path / "table.npz", (1, 2, 1), "fast")["compression_error"] < 1e-5
     assert np.load(tmp_path / "table.npz")["weights"].shape[:3] == (1, 2, 1)
+
+
+def test_a_ratcheting_defect_is_stable_at_the_same_k_cr_on_any_mesh():
+    pit, load = Ellipsoid(2, 1, 0.6), Load.uniaxial(120, 0.05)
+    normal, fine = (assess(pit, load, accuracy=level) for level in ("normal", "fine"))
+    assert normal.behaviour == "ratcheting"
+    assert normal.k_cr == pytest.approx(fine.k_cr, rel=0.015)
+    assert assess(pit, load, cycles=60).k_cr < normal.k_cr

@@ -50,13 +50,14 @@ def run_fit(
     function: Callable[..., Any], options: dict[str, Any], from_card: Mapping[str, Sequence[str]] | None = None
 ) -> None:
     """Fit, write and print. An option in ``from_card`` defaults to the first of its keys in the card."""
-    from castlife.files import check_output
     from castlife.fits.cards import existing_card
 
     out, plot, as_json = (options.pop(name) for name in ("out", "plot", "as_json"))
     card = existing_card(out)
     if plot:
-        check_output(plot, [options["data"], out])
+        from castlife.plots import check_plot_output
+
+        check_plot_output(plot, [options["data"], out])
     for name, keys in (from_card or {}).items():
         if options[name] is None:
             options[name] = next((card.get(key) for key in keys if card.get(key) is not None), None)

@@ -1,0 +1,43 @@
+"""The program in processes of its own."""
+
+import json
+import os
+import subprocess
+import sys
+
+import pytest
+
+from castlife.kernels import NOTICE
+
+KERNEL = """
+from castlife.kernels import prepare_kernels
+prepare_kernels()
+import numba, numpy, summing
+print(numba.njit(cache=True)(summing.total)(numpy.arange(5.0)))
+"""
+
+
+def test_a_kernel_is_announced_once_and_compiled_again_if_its_file_is_damaged(tmp_path):
+    (tmp_path / "summing.py").write_text("def total(values):\n    return (2 * values).sum()\n")
+
+    def run():
+        done = subprocess.run([sys.executable, "-c", KERNEL], cwd=tmp_path, capture_output=True, text=True, check=True)
+        assert done.stdout == "20.0\n"
+        return done.stderr.count(NOTICE)
+
+    assert (run(), run()) == (1, 0)
+    for pattern in ("*.nbc", "*.nbi"):
+        next(tmp_path.rglob(pattern)).write_bytes(b"damaged")
+        assert (run(), run()) == (1, 0)
+
+
+def test_two_runs_at_once_share_a_cache_and_agree_with_the_library(cli_json, tmp_path):
+    flags = "defect --length 2 --width 1 --depth 0.5 --amplitude 90 --ratio 0 --accuracy fast --cycles 2".split()
+    expected = cli_json(*flags)["k_cr"]
+    command, settings = (
+        [sys.executable, "-m", "castlife", *flags, "--json"],
+        {**os.environ, "CASTLIFE_CACHE": str(tmp_path)},
+    )
+    runs = [subprocess.Popen(command, stdout=subprocess.PIPE, env=settings) for _ in range(2)]
+    assert [json.loads(run.communicate()[0])["k_cr"] for run in runs] == pytest.approx([expected] * 2)
+    assert [path.suffix for path in tmp_path.glob("*/*")] == [".json"]
