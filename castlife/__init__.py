@@ -27,6 +27,7 @@ _EXPORTS = {
     "meshing.shapes.ellipsoid": ["Ellipsoid"],
     "materials.card": ["Material", "load_material"],
     "readers.cavity": ["read_cavity"],
+    "analysis.many_cycles": ["surrogate_k_cr"],
     "analysis.batch": ["assess_table"],
     "sweeps.kt_surface": ["kt_surface"],
     "sweeps.kitagawa": ["kitagawa"],

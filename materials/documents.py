@@ -37,7 +37,7 @@ def read_document(path: Path) -> str:
             text = raw.decode("utf-8-sig")
         except UnicodeDecodeError:
             text = raw.decode("cp1252", errors="replace")
-    return "\n".join(text.splitlines()) + "\n"
+    return "\n".join(text.replace("\u00a0", " ").splitlines()) + "\n"
 
 
 def _lower_keys(table: dict[str, Any], path: Path) -> dict[str, Any]:

@@ -5,7 +5,7 @@ They are passed as stresses because the ratio K_Cr means nothing where compressi
 """
 
 from dataclasses import dataclass
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,6 +15,18 @@ from castlife.materials.tensor import Array
 
 LIMIT_CYCLES = 1e6
 SHORTEST_LIFE = 1e3
+CREST_NOTE = (
+    "Ratcheting relaxes the hot spot, which is stressed more at {:.0f} % of this load. The verdict and the life rest "
+    "on that state. An OK here has less margin than its utilisation suggests."
+)
+
+
+class Crest(NamedTuple):
+    """A lower ``scale`` of the load at which the hot spot's stress has a maximum, with the two stresses there."""
+
+    scale: float
+    far: float
+    local: float
 
 
 @dataclass(frozen=True)
@@ -37,6 +49,19 @@ class DsgCriterion:
     def utilisation(self, far: ArrayLike, local: ArrayLike, sqrt_area_um: ArrayLike) -> Array:
         """σDSG/β, or the plain material's utilisation where that is higher: no defect makes a part stronger."""
         return np.maximum(self.stress(far, local, sqrt_area_um) / self.beta, np.divide(far, self.plain_limit))
+
+    def past_crest(self, far: float, local: float, sqrt_area_um: float, crest: Crest | None) -> float:
+        """The local stress to judge by, so that more load never gives a better verdict or a longer life.
+
+        Once a defect ratchets, its mean stress relaxes, and the local stress falls as the load rises. It is held
+        at its ``crest``. If that is already over the limit, σDSG goes on in proportion to the load, as the S-N
+        curve assumes.
+        """
+        if crest is None:
+            return local
+        share, at_crest = 1 - self.a_grad_um / sqrt_area_um, float(self.stress(crest.far, crest.local, sqrt_area_um))
+        onward = far + (at_crest / crest.scale - far) / share if share > 0 and at_crest >= self.beta else local
+        return max(local, crest.local, onward)
 
     def allowable_size(self, far: ArrayLike, local: ArrayLike) -> Array:
         """√area in µm = a∇·σCr0·(K_Cr − 1)/(K_Cr·σCr0 − β): infinite if any size passes, zero if none does."""

@@ -4,11 +4,9 @@ import tempfile
 
 import numpy as np
 
-from castlife import Ellipsoid, Load, assess
+from castlife import Ellipsoid, Load, assess, surrogate_k_cr
 from castlife.benchmarks.speed.calculix import two_cycles
 from castlife.benchmarks.speed.timing import Ratio, best_time, run_command
-from castlife.postproc.concentration import peak_crossland
-from castlife.postproc.surrogate import surrogate_response
 
 STATES = 100_000
 
@@ -18,7 +16,7 @@ def run() -> list[Ratio]:
         sweep = best_time(lambda: run_command("kt-surface", "--out", folder, "--no-cache"), 1)
     cycles = np.random.default_rng(0).uniform(-100, 100, (STATES, 2, 3))
     pit, load = Ellipsoid(1, 0.5, 0.4, 30), Load.between(*cycles[0])
-    states = best_time(lambda: peak_crossland(surrogate_response(0.5, 0.4, 0.275), cycles, 1.24))
+    states = best_time(lambda: surrogate_k_cr(pit, cycles))
     solve = best_time(lambda: assess(pit, load, method="linear", cache=False))
     return [
         Ratio("The default Kt sweep of 99 shapes", "CalculiX, two cycles", sweep, two_cycles()[0], 1),

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from castlife import Bar, Ellipsoid, Load, load_material
+from castlife import Bar, Ellipsoid, Load, Pore, assess, load_material
 from castlife.analysis.batch import assess_all
 from castlife.benchmarks.comparison import THESIS, Row, Table, read_data
 
@@ -118,6 +118,24 @@ def surrogate() -> Table:
     return Table("The surrogate on random shapes, angles, cycles and ν", "direct solves at fine accuracy", rows)
 
 
+def eshelby() -> Table:
+    nu, sphere, pore = load_material().require("elastic").poisson_ratio, Pore(1, 1, 1, 5), Pore(1, 0.6, 0.4, 5)
+    loads = {"tension": _PULSATING, "shear": _SHEAR}
+    exact = {"tension": (27 - 15 * nu) / (14 - 10 * nu), "shear": 15 / (7 - 5 * nu)}
+    rows, summary = [], []
+    for name, load in loads.items():
+        rows.append(Row(f"Kt, sphere, {name}", None, assess(sphere, load, method="eshelby").kt, 1e-4, exact[name]))
+        solved, ours = (assess(pore, load, method=method, accuracy="fine") for method in ("linear", "eshelby"))
+        rows.append(Row(f"K_Cr, buried 1 × 0.6 × 0.4 pore, {name}", None, ours.k_cr or 0, 1, solved.k_cr))
+        for width, depth in ((1, 0.5), (0.5, 0.25), (0.2, 0.1), (1, 1.2), (0.2, 1.2)):
+            pit, own = (assess(Ellipsoid(1, width, depth), load, method=m).k_cr or 0 for m in ("surrogate", "eshelby"))
+            summary.append(
+                Row(f"Off a pit's K_Cr by (%): B/A {width}, C/A {depth}, {name}", None, 100 * (own / pit - 1), 0)
+            )
+    notes = "The last rows show how far it is from a pit at a free surface. Below zero is on the unsafe side."
+    return Table("The method eshelby", "closed forms, and our own solves", rows, notes, tuple(summary))
+
+
 TABLES = {
     "kt-ellipsoids": kt_ellipsoids,
     "kt-multiaxial": kt_multiaxial,
@@ -125,4 +143,5 @@ TABLES = {
     "cyclic": cyclic,
     "hysteresis": hysteresis,
     "surrogate": surrogate,
+    "eshelby": eshelby,
 }

@@ -8,7 +8,7 @@ import numpy as np
 from castlife import Ellipsoid, Load, Plate, load_material
 from castlife.analysis.batch import assess_all, read_defect_rows
 from castlife.benchmarks.comparison import DATA, THESIS, Row, Table, read_data
-from castlife.fits.dsg import stresses_at_limits, with_pair
+from castlife.fits.dsg import stresses_at_limits, with_pair, without_limit
 from castlife.materials.fitting.dsg import fit_pair
 from castlife.materials.tensor import Array
 from castlife.postproc.dsg import DsgCriterion
@@ -43,12 +43,12 @@ def _errors(predicted: Array, tested: Array) -> Array:
 
 
 def specimens() -> Table:
-    data, stresses = read_data("specimens.csv"), stresses_at_limits(assess_all(_jobs()))
+    data, results = read_data("specimens.csv"), assess_all(_jobs())
     tested = np.array([row["crossland_test_mpa"] for row in data])
-    predicted = stresses[0] / DsgCriterion.of(load_material(), "elastoplastic").utilisation(*stresses)
+    predicted = np.array([result["crossland_far_mpa"] / result["utilisation"] for result in results])
     theirs = np.abs(_errors(np.array([row["crossland_ep_published_mpa"] for row in data]), tested))
     ours = np.abs(_errors(predicted, tested))
-    far, local, size = stresses
+    far, local, size = stresses_at_limits(results)
     a_grad, beta = np.polyfit((local - far) / size, local, 1)
     by_squares = np.abs(_errors(far * beta / (local - a_grad * (local - far) / size), tested))
     rows = [
@@ -73,18 +73,26 @@ def specimens_blind() -> Table:
     families = np.array([row["family"] for row in read_data(_TESTS)])
     tested, predicted = np.array([row["limit_amplitude_mpa"] for row in data]), {}
     for method in ("elastoplastic", "linear"):
-        stresses = stresses_at_limits(assess_all([job | {"method": method} for job in jobs]))
+        stresses = stresses_at_limits(
+            assess_all([job | {"method": method, "material": without_limit(iron)} for job in jobs])
+        )
         pairs = [[e.value for e in fit_pair(*stresses[:, families != family])] for family in families]
         blind = [
             job | {"method": method, "limit": True, "material": with_pair(iron, *pair)}
             for job, pair in zip(jobs, pairs, strict=True)
         ]
         predicted[f"{method} DSG, blind"] = [result["fatigue_limit_mpa"] for result in assess_all(blind)]
+    predicted["elastoplastic DSG, shipped pair"] = [
+        r["fatigue_limit_mpa"] for r in assess_all([job | {"limit": True} for job in jobs])
+    ]
     published_pair = assess_all([job | {"method": "linear", "limit": True} for job in jobs])
     predicted["linear DSG, published pair"] = [result["fatigue_limit_mpa"] for result in published_pair]
     predicted["Murakami"] = fatigue_limit("murakami", iron, stresses[2], 0.05).tolist()
 
-    cause = "Open: outside the aim of 10 %. No other family in the fit tells the pair much about this one."
+    cause = (
+        "Open: outside the aim of 10 %. Plasticity flattens σDSG against the load, so a root search about doubles an "
+    )
+    "error in stress."
     ours = predicted["elastoplastic DSG, blind"]
     rows = [
         Row(_label(row), row["limit_amplitude_mpa"], limit, 10, None, cause)

@@ -11,7 +11,7 @@ from castlife.files import PathLike, check_output
 from castlife.materials.card import Material, MaterialLike, load_material
 from castlife.meshing.hosts import HalfSpace, Host
 from castlife.meshing.shapes.base import Shape
-from castlife.postproc.dsg import SHORTEST_LIFE, DsgCriterion, initiation_life
+from castlife.postproc.dsg import CREST_NOTE, SHORTEST_LIFE, DsgCriterion, initiation_life
 from castlife.postproc.phase import out_of_phase_warnings
 
 if TYPE_CHECKING:
@@ -32,6 +32,7 @@ class Assessment:
     total_life_cycles: float | None
     kt: float
     k_cr: float | None
+    k_cr_dsg: float | None
     sqrt_area_um: float
     crossland_far_mpa: float
     sqrt_j2a_mpa: float | None
@@ -128,8 +129,8 @@ def assess(
         peak = peaks.given()
 
     far, size = case.crossland_far, case.sqrt_area_um
-    dsg = float(criterion.stress(far, peak.crossland, size))
-    utilisation = float(criterion.utilisation(far, peak.crossland, size))
+    local = criterion.past_crest(far, peak.crossland, size, peak.crest)
+    dsg, utilisation = float(criterion.stress(far, local, size)), float(criterion.utilisation(far, local, size))
     governed_by = "defect" if utilisation == dsg / criterion.beta else "plain material"
     static = case.net_stress / (case.material.get("strength.tensile_strength_mpa") or float("inf"))
     if static > max(utilisation, 1):
@@ -143,6 +144,8 @@ def assess(
         growth = growth_life(size, load, host=case.host, material=case.material)
     growth_cycles = growth.cycles if growth else None
     notes = [*_load_warnings(case), *peak.warnings, *life_warnings, *limit_warnings]
+    if peak.crest and local > 1.005 * peak.crossland:
+        notes.append(CREST_NOTE.format(100 * peak.crest.scale))
     result = Assessment(
         verdict="OK" if utilisation <= 1 else "NOK",
         utilisation=utilisation,
@@ -154,6 +157,7 @@ def assess(
         total_life_cycles=None if life is None or growth_cycles is None else life + growth_cycles,
         kt=peak.kt,
         k_cr=peak.crossland / far if far > 0 else None,
+        k_cr_dsg=local / far if far > 0 else None,
         sqrt_area_um=size,
         crossland_far_mpa=far,
         sqrt_j2a_mpa=peak.sqrt_j2a,

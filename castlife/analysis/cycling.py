@@ -1,12 +1,18 @@
-"""Cycling a defect until K_Cr is stable."""
+"""Cycling a defect until K_Cr is stable, and finding the load beyond which its stress falls."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
+import numpy as np
+
+from castlife.materials.tensor import Array, von_mises
 from castlife.postproc.concentration import hot_spot
+from castlife.postproc.crossland import sqrt_j2a
 from castlife.solver.cyclic import Cycle
 
 STABLE_CHANGE = 2e-3
 GIVE_UP_AFTER = 300
+_RUNGS = 1.05 ** np.arange(6)  # loads over that at which reversed yielding begins
+_SMALL_MEAN = 0.05  # of the amplitude
 INCREMENTS = {"fast": 1.5, "normal": 1.0, "fine": 0.5}
 
 
@@ -34,3 +40,25 @@ def settle(
             if last is None and cycle.number == GIVE_UP_AFTER:
                 break
     return cycle, (f"K_Cr is not stable after {cycle.number} cycles: it still changes by {change:.2%} a cycle.",)
+
+
+def find_crest(
+    elastic: Array, yield_stress: float, local: float, local_at: Callable[[float], float]
+) -> tuple[float, float] | None:
+    """The scale below 1 at which the stable Crossland stress has a maximum, and that stress.
+
+    ``elastic`` ``(points, steps, 6)`` is the elastic cycle on the defect, and ``local`` the stable stress at scale 1.
+    The maximum lies a little above the shakedown limit, and only a cycle with a mean stress has one.
+    """
+    amplitude = np.sqrt(3) * sqrt_j2a(elastic).max()
+    if von_mises((elastic.max(axis=1) + elastic.min(axis=1)) / 2).max() < _SMALL_MEAN * amplitude:
+        return None
+    best = None
+    for scale in (yield_stress / amplitude * _RUNGS).tolist():
+        if scale > 0.99:
+            break
+        value = local_at(scale)
+        if best and value < best[1]:
+            return best
+        best = (scale, value)
+    return best if best and local < best[1] else None

@@ -45,17 +45,27 @@ def fatigue_limit(
     bearable = 0.9 * min(strength, case.collapse_stress)
     static = unit_crossing(lambda s: case.scaled(s).net_stress / bearable, 1, low, high, 1e-9)
     plain = unit_crossing(lambda s: case.scaled(s).crossland_far / criterion.plain_limit, 1, low, high, 1e-9)
-    warnings: list[str] = []
+    peaks: dict[float, Peak] = {}
 
     def utilisation(scale: float) -> float:
         trial, peak = case.scaled(scale), given if scale == 1 else peak_at(scale)
-        warnings.extend(peak.warnings)
-        return float(criterion.stress(trial.crossland_far, peak.crossland, trial.sqrt_area_um)) / criterion.beta
+        far, size, peaks[scale] = trial.crossland_far, trial.sqrt_area_um, peak
+        return (
+            float(criterion.stress(far, criterion.past_crest(far, peak.crossland, size, peak.crest), size))
+            / criterion.beta
+        )
 
     tolerance, exponent = (5e-3, 0.65) if case.method == "elastoplastic" else (1e-9, 1)
     scale = unit_crossing(utilisation, 1, low, min(plain, static), tolerance, exponent)
     if scale == low:
         return 0.0, ("The residual stress alone exceeds the limit, so no amplitude is safe.",)
+    warnings = [warning for peak in peaks.values() for warning in peak.warnings]
+    last, peak = list(peaks.items())[-1]
+    if peak.crest and peak.crest.local > peak.crossland and last * peak.crest.scale < 0.98 * scale:
+        warnings.append(
+            f"Above {last * peak.crest.scale * case.load.amplitude:.0f} MPa amplitude the defect ratchets and σDSG hardly "
+            "rises, so this fatigue limit is uncertain. Take that lower amplitude to be on the safe side."
+        )
     if scale == static:
         warnings.append("The fatigue limit is cut off where the net section reaches 90 % of the static strength.")
     return scale * case.load.amplitude, tuple(warnings)

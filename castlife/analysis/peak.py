@@ -6,6 +6,7 @@ from castlife.analysis.case import Case
 from castlife.materials.tensor import Array
 from castlife.meshing.symmetry import turned
 from castlife.postproc.concentration import hot_spot
+from castlife.postproc.dsg import Crest
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,7 @@ class Peak:
     behaviour: str | None = None
     cycle: int | None = None
     loop: list[list[float]] | None = None
+    crest: Crest | None = None
     unknowns: int | None = None
     error_percent: float | None = None
     warnings: tuple[str, ...] = ()

@@ -9,6 +9,7 @@ from castlife.analysis.case import SOLVED_METHODS, Case
 from castlife.analysis.instant import instant_peak
 from castlife.analysis.peak import Peak
 from castlife.cache import cached
+from castlife.postproc.dsg import Crest
 
 if TYPE_CHECKING:
     from castlife.analysis.submodel import Submodel
@@ -30,7 +31,8 @@ class Peaks:
         laws = (case.material.elastic, case.material.chaboche, case.alpha, case.rounding)
         inputs = repr((purpose, case.defect, case.load, case.host, laws, case.method, case.accuracy, case.cycles))
         stored = cached(inputs, lambda: asdict(solve()), read=self._cache)
-        return Peak(**{**stored, "warnings": tuple(stored["warnings"])})
+        crest = stored["crest"] and Crest(*stored["crest"])
+        return Peak(**{**stored, "crest": crest, "warnings": tuple(stored["warnings"])})
 
     def given(self) -> Peak:
         """At the case's own load, with the estimate of its error."""

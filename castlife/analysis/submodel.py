@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from castlife.analysis.case import Case
-from castlife.analysis.cycling import INCREMENTS, settle
+from castlife.analysis.cycling import INCREMENTS, find_crest, settle
 from castlife.analysis.peak import Peak, peak_of
 from castlife.materials.chaboche import ChabocheLaw
 from castlife.materials.tensor import Array, from_in_plane
@@ -14,6 +14,7 @@ from castlife.meshing.hosts import HalfSpace, stress_gradient
 from castlife.meshing.mesh import Mesh
 from castlife.meshing.symmetry import for_shear
 from castlife.postproc.concentration import UnitResponse, elastic_kt, hot_spot
+from castlife.postproc.dsg import Crest
 from castlife.postproc.hysteresis import behaviour, hysteresis_loop
 from castlife.solver.cyclic import Cycle, Cycler
 from castlife.solver.elastic import ElasticModel
@@ -38,6 +39,7 @@ class Submodel:
 
     def __init__(self, case: Case, mesh: Mesh | None = None) -> None:
         self.case = case
+        self._rungs: dict[str, float] = {}
         self._used = np.flatnonzero(np.r_[case.steps_in_frame, case.scaled(2).steps_in_frame].any(axis=0))
         elastic = case.material.require("elastic")
         unit_loads, gradient = from_in_plane(np.eye(3)[self._used]), stress_gradient(case.host)
@@ -73,7 +75,7 @@ class Submodel:
         if case.method == "linear":
             return Solution(peak_of(case, kt, self.surface.points, skin, case.frame), skin)
         cycle, warnings = settle(self._cycler.cycles(self.weights(case)), case.alpha, case.cycles, progress)
-        skin, law = cycle.stress, self._cycler.law
+        elastic, skin, law = skin, cycle.stress, self._cycler.law
         peak = replace(
             peak_of(case, kt, self.surface.points, skin, case.frame),
             behaviour=behaviour(cycle, law),
@@ -81,7 +83,20 @@ class Submodel:
             loop=np.array(hysteresis_loop(cycle, law, hot_spot(skin, case.alpha).index)).tolist(),
             warnings=warnings,
         )
-        return Solution(peak, skin, cycle)
+        crest = None if case.cycles else self._crest(case, elastic, peak.crossland, progress)
+        return Solution(replace(peak, crest=crest), skin, cycle)
+
+    def _crest(self, case: Case, elastic: Array, local: float, progress: bool) -> Crest | None:
+        def local_at(scale: float) -> float:
+            lower = case.scaled(scale)
+            # The trials of a limit search meet the same loads here.
+            if (key := f"{lower.load.amplitude:.6g}") not in self._rungs:
+                cycle = settle(self._cycler.cycles(self.weights(lower)), case.alpha, progress=progress)[0]
+                self._rungs[key] = hot_spot(cycle.stress, case.alpha).crossland
+            return self._rungs[key]
+
+        found = find_crest(elastic, case.material.require("chaboche").yield_stress_mpa, local, local_at)
+        return found and Crest(found[0], case.scaled(found[0]).crossland_far, found[1])
 
     def solve_with_error(self, case: Case, progress: bool = False) -> Solution:
         """Also solve with cells of one order less. The change is mostly their error, so it mostly overstates ours."""

@@ -45,7 +45,8 @@ def summarise(result: "Assessment") -> str:
         "σCr0": f"{result.crossland_far_mpa:.1f} MPa",
         "√area": f"{result.sqrt_area_um:.0f} µm",
         "Kt": f"{result.kt:.3f}",
-        "K_Cr": result.k_cr is not None and f"{result.k_cr:.3f}",
+        "K_Cr": result.k_cr is not None
+        and f"{result.k_cr:.3f}" + (f"; DSG takes {result.k_cr_dsg:.3f}" if result.k_cr_dsg != result.k_cr else ""),
         "Hot spot": result.hot_spot_mm and "x = {:.3f}, y = {:.3f}, z = {:.3f} mm".format(*result.hot_spot_mm),
         "Behaviour": result.behaviour and f"{result.behaviour}, at cycle {result.cycle}",
         "Mesh": result.unknowns

@@ -4,18 +4,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from castlife.analysis.assessment import assess
-from castlife.analysis.case import ACCURACIES
+from castlife.analysis.case import ACCURACIES, Case
 from castlife.analysis.load import Load
+from castlife.analysis.peaks import Peaks
 from castlife.component.defect_map import DefectMap
 from castlife.component.quick_check import LOCAL_CYCLE, SUBMODEL, Check, Look
 from castlife.component.submodel import build_submodel
 from castlife.materials.tensor import IN_PLANE, rotate, von_mises
+from castlife.meshing.hosts import HalfSpace
 from castlife.meshing.patch import FULL_REACH
 from castlife.meshing.shapes.ellipsoid import Ellipsoid
 from castlife.meshing.symmetry import turned
 from castlife.postproc.component.pits import in_surface
-from castlife.postproc.dsg import DsgCriterion
+from castlife.postproc.dsg import Crest, DsgCriterion
 
 MAX_MISMATCH = 0.1
 REACHES = (FULL_REACH, 6, 4)
@@ -28,6 +29,14 @@ def check_possible(found: DefectMap, accuracy: str) -> None:
         raise ValueError(f"Unknown accuracy '{accuracy}'. Choose one of: {', '.join(ACCURACIES)}.")
     for key in ("chaboche", "dsg.elastoplastic"):
         found.rule.material.require(key)
+
+
+def _judged(found: DefectMap, check: Check, cycle: int, local: float, top: tuple[float, float] | None) -> float:
+    """The unfactored local stress to judge by, where a lower load has the ``top`` (scale, stress)."""
+    factor, criterion = float(check.factors[cycle]), DsgCriterion.of(found.rule.material, "elastoplastic")
+    far = factor * float(check.far[cycle])
+    crest = top and Crest(top[0], top[0] * far, factor * top[1])
+    return criterion.past_crest(far, factor * local, float(check.sqrt_area_um[cycle]), crest) / factor
 
 
 def _one_cycle(
@@ -55,28 +64,24 @@ def _one_cycle(
         for reach in REACHES:
             submodel = build_submodel(part, weights, origin, axes, defect.axes, reach, material, accuracy)
             if submodel and submodel.mismatch <= MAX_MISMATCH:
-                peak, warnings = submodel.stable_peak(material, accuracy)
-                return peak, SUBMODEL, submodel.mismatch, warnings
+                peak, top, warnings = submodel.stable_peak(material, accuracy)
+                return _judged(found, check, cycle, peak, top), SUBMODEL, submodel.mismatch, warnings
             mismatch = min(submodel.mismatch, mismatch or np.inf) if submodel else mismatch
         if mismatch is None:
             raise ValueError("it is too near an edge, a wall or the end of the results for a submodel")
         reason = (
             f"The stress on the submodel's cut differs from the result's by over {MAX_MISMATCH:.0%} (a "
-            "coarse mesh, another "
-            "modulus or length unit, or thermal or residual stress)"
+            "coarse mesh, another modulus or length unit, or thermal or residual stress)"
         )
         if near_wall:
             raise ValueError(reason[0].lower() + reason[1:])
     load = Load.sampled(rotate(stress, axes)[:, IN_PLANE])
-    local = assess(defect, load, material=material, accuracy=accuracy, cache=cache)
-    assert local.sqrt_j2a_mpa is not None and local.hydrostatic_max_mpa is not None
+    case = Case(defect, load, HalfSpace(), material, "elastoplastic", accuracy)
+    case.check_load()
+    local = Peaks(case, cache).given()
+    top = local.crest and (local.crest.scale, local.crest.local)
     note = f"{reason}, so the closer look used the local stress cycle on a half space."
-    return (
-        local.sqrt_j2a_mpa + found.rule.alpha * local.hydrostatic_max_mpa,
-        LOCAL_CYCLE,
-        mismatch,
-        (note, *local.warnings),
-    )
+    return _judged(found, check, cycle, local.crossland, top), LOCAL_CYCLE, mismatch, (note, *local.warnings)
 
 
 def look(found: DefectMap, check: Check, wall: str, accuracy: str, cache: bool) -> Look:

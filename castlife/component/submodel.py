@@ -10,7 +10,7 @@ from scipy.interpolate import RBFInterpolator
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from castlife.analysis.cycling import INCREMENTS, settle
+from castlife.analysis.cycling import INCREMENTS, find_crest, settle
 from castlife.component.model import Component
 from castlife.materials.card import Material
 from castlife.materials.chaboche import ChabocheLaw
@@ -61,19 +61,29 @@ class ComponentSubmodel:
     patterns: Array
     mismatch: float
 
-    def elastic_peak(self, alpha: float) -> float:
-        stress = np.stack([self.surface.elastic_stress(u, self.model.elastic) for u in self.patterns], axis=1)
-        return hot_spot(stress, alpha).crossland
+    @property
+    def _elastic_stress(self) -> Array:
+        return np.stack([self.surface.elastic_stress(u, self.model.elastic) for u in self.patterns], axis=1)
 
-    def stable_peak(self, material: Material, accuracy: str) -> tuple[float, tuple[str, ...]]:
-        """The largest Crossland stress on the defect in the stable elastoplastic cycle, and warnings."""
-        law, alpha = (
-            ChabocheLaw(self.model.elastic, material.require("chaboche")),
-            material.require("crossland").alpha,
-        )
+    def elastic_peak(self, alpha: float) -> float:
+        return hot_spot(self._elastic_stress, alpha).crossland
+
+    def stable_peak(
+        self, material: Material, accuracy: str
+    ) -> tuple[float, tuple[float, float] | None, tuple[str, ...]]:
+        """The largest Crossland stress on the defect in the stable cycle, what ``find_crest`` gives, and warnings."""
+        chaboche, alpha = material.require("chaboche"), material.require("crossland").alpha
+        law = ChabocheLaw(self.model.elastic, chaboche)
         cycler = Cycler(self.model, self.surface, law, self.patterns, INCREMENTS[accuracy])
-        cycle, warnings = settle(cycler.cycles(np.eye(2)), alpha)
-        return hot_spot(cycle.stress, alpha).crossland, warnings
+        warnings: list[str] = []
+
+        def local_at(scale: float) -> float:
+            cycle, notes = settle(cycler.cycles(scale * np.eye(2)), alpha)
+            warnings.extend(notes)
+            return hot_spot(cycle.stress, alpha).crossland
+
+        local = local_at(1.0)
+        return local, find_crest(self._elastic_stress, chaboche.yield_stress_mpa, local, local_at), tuple(warnings)
 
 
 def build_submodel(

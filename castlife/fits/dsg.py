@@ -22,12 +22,17 @@ def with_pair(material: Material, beta: float, a_grad_um: float) -> Material:
     return material.model_copy(update={"dsg": Dsg(linear=pair, elastoplastic=pair)})
 
 
+def without_limit(material: Material) -> Material:
+    """For K_Cr alone, which a pair that is never reached cannot change. The card may still lack its own."""
+    return with_pair(material, 1e6, 0)
+
+
 def stresses_at_limits(results: Sequence[dict[str, Any]]) -> Array:
     """σCr0, K_Cr·σCr0 and √area ``(3, tests)``, from assessments at the tested limits."""
     if any(result["k_cr"] is None for result in results):
         raise ValueError("A test is mainly in compression, where K_Cr is undefined. Leave it out.")
     return np.array(
-        [(r["crossland_far_mpa"], r["k_cr"] * r["crossland_far_mpa"], r["sqrt_area_um"]) for r in results]
+        [(r["crossland_far_mpa"], r["k_cr_dsg"] * r["crossland_far_mpa"], r["sqrt_area_um"]) for r in results]
     ).T
 
 
@@ -47,8 +52,7 @@ def fit_dsg(
     if a_grad_um is not None and not 0 <= a_grad_um < math.inf:
         raise ValueError(f"a∇ must be a length in µm, zero or more; got {a_grad_um}.")
     card, (rows, warnings) = load_material(material), read_defect_rows(data)
-    # K_Cr does not depend on the pair, which the card may still lack.
-    options = {"material": with_pair(card, 1e6, 0), "method": method, "accuracy": accuracy}
+    options = {"material": without_limit(card), "method": method, "accuracy": accuracy}
     results = assess_all([row.job({}) | options for row in rows], cache=cache, progress=progress)
     warnings += [f"Test {row.id}: {w}" for row, result in zip(rows, results, strict=True) for w in result["warnings"]]
     far, local, size = stresses_at_limits(results)

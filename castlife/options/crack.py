@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from castlife.options.defect import together
+from castlife.options import together
 
 if TYPE_CHECKING:
     from castlife.materials.growth import Paris

@@ -1,23 +1,12 @@
 """The flags that describe a defect, its host and its load. ``analysis.case_file.parse_case`` reads their values."""
 
-from collections.abc import Callable
 from typing import Any
 
 import click
 from click.core import ParameterSource
 
 from castlife.console import INPUT_FILE
-
-Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
-
-
-def together(*options: Decorator) -> Decorator:
-    def apply(command: Callable[..., Any]) -> Callable[..., Any]:
-        for option in reversed(options):
-            command = option(command)
-        return command
-
-    return apply
+from castlife.options import Decorator, together
 
 
 def _length(name: str, text: str) -> Decorator:

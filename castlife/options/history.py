@@ -6,7 +6,8 @@ from typing import Any
 import click
 
 from castlife import console
-from castlife.options.defect import given, host_options, shape_options, stress_option, together
+from castlife.options import together
+from castlife.options.defect import given, host_options, shape_options, stress_option
 
 history_options = together(
     click.argument("case_file", type=console.INPUT_FILE, required=False, metavar="[CASE.toml]"),

@@ -80,23 +80,26 @@ def write_defect_report(assessment: "Assessment", path: PathLike, inputs: Iterab
     ]
     if a.fatigue_limit_mpa is not None:
         facts.append(("Fatigue limit (amplitude)", number(a.fatigue_limit_mpa, ".1f", "MPa")))
+    if a.total_life_cycles is not None:
+        facts.append(("Life with crack growth", life(a.total_life_cycles, "cycles")))
     plots = []
     if a.loop:
         plots.append((_loop_plot(*a.loop), f"Hysteresis loop at the hot spot in cycle {a.cycle} ({a.behaviour})."))
-    if a.k_cr is not None:
-        figure = dsg_diagram(DsgCriterion.of(material, a.method), a.crossland_far_mpa, a.k_cr, a.sqrt_area_um)
+    if a.k_cr_dsg is not None:
+        figure = dsg_diagram(DsgCriterion.of(material, a.method), a.crossland_far_mpa, a.k_cr_dsg, a.sqrt_area_um)
         plots.append((figure, "Kitagawa diagram for defects of this shape under this kind of stress cycle."))
     rows = [
         ["Crossland stress without the defect", number(a.crossland_far_mpa, ".1f", "MPa")],
         ["√J2,a at the hot spot", number(a.sqrt_j2a_mpa, ".1f", "MPa")],
         ["Largest hydrostatic stress at the hot spot", number(a.hydrostatic_max_mpa, ".1f", "MPa")],
         ["Hot spot (mm)", ", ".join(f"{value:.3g}" for value in a.hot_spot_mm) if a.hot_spot_mm else "–"],
+        ["K_Cr that DSG takes", number(None if a.k_cr_dsg == a.k_cr else a.k_cr_dsg)],
         ["DSG parameters", f"β = {a.beta_mpa:.4g} MPa, a∇ = {a.a_grad_um:.4g} µm"],
         ["Discretisation error", number(a.discretisation_error_percent, ".1f", "%")],
         ["Unknowns", number(a.unknowns, ",")],
     ]
     listing = Listing("Details", ("Quantity", "Value"), [row for row in rows if row[1] != "–"])
-    title = f"Assessment of a defect: {a.case.defect.name}"
+    title = f"Assessment of a defect: {a.case.defect.name or type(a.case.defect).__name__.lower()}"
     write_report(
         Report(title, verdict, passed, facts, _view(a), plots, [listing], _inputs(a), material, a.warnings),
         path,

@@ -5,26 +5,21 @@ line
 
     σ = β + a∇·(σ − σ0)/√area
 
-The fit makes the mean of |β/σDSG − 1| least. That is the mean error of the predicted strength, by which the
-criterion is judged, and one stray test moves it little. The intervals are those of least squares, widened by
-√(π/2) as befits least absolute errors under normal scatter.
+The fit makes the sum of √(e² + 0.02²) least, with e = β/σDSG − 1. That is the mean error of the predicted strength,
+by which the criterion is judged, smoothed so that the pair does not jump between near ties. One stray test moves it
+little. The intervals are those of least squares, widened by √(π/2) as for least absolute errors.
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
+from scipy import optimize
 
 from castlife.materials.fitting.regression import Estimate, Regression, least_squares, line
 from castlife.materials.tensor import Array
 
-_MAX_TRIALS = 2000
-
-
-def _best_beta(stresses: Array) -> float:
-    """The median of σDSG, weighted by its inverse."""
-    ranked = np.sort(stresses)
-    share = np.cumsum(1 / ranked) / np.sum(1 / ranked)
-    return float(ranked[np.searchsorted(share, 0.5)])
+_SMOOTHING = 0.02
 
 
 def _around(value: float, squares: Regression, row: list[int], confidence: float) -> Estimate:
@@ -41,12 +36,15 @@ def fit_pair(
     def stresses(a_grad: float) -> Array:
         return far + np.maximum(1 - a_grad / sqrt_area_um, 0) * (local - far)
 
-    def mean_error(a_grad: float) -> float:
-        return float(np.abs(_best_beta(stresses(a_grad)) / stresses(a_grad) - 1).mean())
+    def best(errors: Callable[[Array], Array], start: Array) -> list[float]:
+        return optimize.least_squares(
+            errors, start, bounds=(0, np.inf), x_scale=100, loss="soft_l1", f_scale=_SMOOTHING, gtol=1e-14
+        ).x.tolist()
 
     if a_grad_um is not None:
         squares = least_squares(np.ones((len(far), 1)), stresses(a_grad_um))
-        return _around(_best_beta(stresses(a_grad_um)), squares, [1], confidence), Estimate(a_grad_um)
+        (beta,) = best(lambda trial: trial[0] / stresses(a_grad_um) - 1, squares.coefficients)
+        return _around(beta, squares, [1], confidence), Estimate(a_grad_um)
     gradient = (local - far) / sqrt_area_um
     if len(far) < 3 or np.ptp(gradient) < 0.2 * gradient.mean():
         raise ValueError(
@@ -56,9 +54,5 @@ def fit_pair(
     squares = least_squares(line(gradient), local)
     if squares.coefficients[1] < 0:
         raise ValueError("In these tests smaller defects are no stronger, so a∇ is negative. Hold it with --a-grad.")
-    # The best line runs through two of the tests.
-    rise, run = local[:, None] - local, gradient[:, None] - gradient
-    slopes = np.unique(np.r_[0, rise[run > 0] / run[run > 0]].clip(0, np.median(sqrt_area_um)))
-    a_grad = float(min(slopes[:: 1 + len(slopes) // _MAX_TRIALS], key=mean_error))
-    beta = _best_beta(stresses(a_grad))
+    beta, a_grad = best(lambda trial: trial[0] / stresses(trial[1]) - 1, squares.coefficients.clip(1))
     return _around(beta, squares, [1, 0], confidence), _around(a_grad, squares, [0, 1], confidence)

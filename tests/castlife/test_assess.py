@@ -225,3 +225,27 @@ def test_a_ratcheting_defect_is_stable_at_the_same_k_cr_on_any_mesh():
     assert normal.behaviour == "ratcheting"
     assert normal.k_cr == pytest.approx(fine.k_cr, rel=0.015)
     assert assess(pit, load, cycles=60).k_cr < normal.k_cr
+
+
+@pytest.mark.parametrize("radius", [1.15, 0.45])
+def test_more_load_never_gives_a_better_verdict(radius):
+    pit = Ellipsoid(2 * radius, 2 * radius, radius)
+    results = [assess(pit, Load.uniaxial(amplitude, 0.05), accuracy="fast") for amplitude in (125, 135, 145, 155)]
+    local = [result.k_cr * result.crossland_far_mpa for result in results]
+    assert local[-1] < local[1], "ratcheting no longer relaxes the hot spot"
+    assert np.diff([result.dsg_mpa for result in results]).min() > 0
+    assert "Ratcheting relaxes" in " ".join(results[-1].warnings)
+
+
+def test_past_the_crest_life_follows_the_s_n_curve_and_the_limit_does_not_depend_on_the_start():
+    low, high = (assess(Ellipsoid(4, 4, 2), Load.uniaxial(a, 0.05), accuracy="fast", limit=True) for a in (142, 155))
+    assert high.life_cycles / low.life_cycles == pytest.approx((155 / 142) ** (-1 / 0.0535), rel=0.01)
+    assert high.fatigue_limit_mpa == pytest.approx(low.fatigue_limit_mpa, rel=0.005)
+    assert high.fatigue_limit_mpa < 130
+
+
+@pytest.mark.parametrize("pit", [Ellipsoid(2, 0.7, 0.5, 25), Ellipsoid(1, 3, 0.5, -40)])
+def test_many_cycles_at_once_equal_one_at_a_time(pit):
+    cycles = np.random.default_rng(0).uniform(-40, 100, (2, 2, 3, 3))
+    single = [assess(pit, Load.sampled(cycle), method="surrogate").k_cr for cycle in cycles.reshape(4, 3, 3)]
+    assert surrogate_k_cr(pit, cycles).ravel() == pytest.approx(single, rel=1e-5)

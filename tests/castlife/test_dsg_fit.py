@@ -28,16 +28,16 @@ def test_limits_made_with_a_pair_give_it_back(cli_json, tmp_path):
     assert (pair.beta_mpa, pair.a_grad_um) == pytest.approx((290, 150), rel=1e-4)
 
 
-def test_one_stray_test_does_not_move_the_pair():
+def test_one_stray_test_hardly_moves_the_pair():
     far = 300 / (2 - 200 / SIZES) * [1, 1, 1.15, 1, 1, 1]
-    assert [estimate.value for estimate in fit_pair(far, 2 * far, SIZES)] == pytest.approx([300, 200])
+    assert [estimate.value for estimate in fit_pair(far, 2 * far, SIZES)] == pytest.approx([300, 200], rel=0.04)
 
 
 def test_no_pair_on_a_fine_grid_has_a_smaller_mean_error():
     far = 300 / (2 - 200 / SIZES) * np.random.default_rng(3).lognormal(0, 0.04, 6)
 
     def error(beta, a_grad):
-        return np.abs(beta / (far * (2 - a_grad / SIZES)) - 1).mean(axis=-1)
+        return np.hypot(beta / (far * (2 - a_grad / SIZES)) - 1, 0.02).mean(axis=-1)
 
     grid = error(np.linspace(250, 350, 201)[:, None, None], np.linspace(0, 390, 196)[:, None])
     assert error(*(estimate.value for estimate in fit_pair(far, 2 * far, SIZES))) <= grid.min() + 1e-12

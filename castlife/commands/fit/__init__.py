@@ -8,6 +8,7 @@ from typing import Any
 import click
 
 from castlife.console import INPUT_FILE, OUTPUT_FILE, finish, json_option
+from castlife.options import together
 
 data_argument = click.argument("data", type=INPUT_FILE)
 card_option = click.option(
@@ -39,11 +40,8 @@ modulus_option = click.option(
 )
 
 
-def fit_options(function: Callable[..., None]) -> Callable[..., None]:
-    """The argument and options that every fit of a laboratory's table has."""
-    for option in (json_option, column_option, plot_option, card_option, confidence_option, data_argument):
-        function = option(function)
-    return function
+# What every fit of a laboratory's table has.
+fit_options = together(data_argument, confidence_option, card_option, plot_option, column_option, json_option)
 
 
 def run_fit(

@@ -1,0 +1,30 @@
+"""The surrogate's K_Cr for many stress cycles at once."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from castlife.analysis.load import in_turned_frame
+from castlife.materials.card import MaterialLike, load_material
+from castlife.materials.tensor import Array, from_in_plane
+from castlife.meshing.shapes.ellipsoid import Ellipsoid
+from castlife.postproc.concentration import peak_crossland
+from castlife.postproc.crossland import crossland_stress
+from castlife.postproc.surrogate import surrogate_response
+
+
+def surrogate_k_cr(defect: Ellipsoid, cycles: ArrayLike, material: MaterialLike = "gjs-500-7") -> Array:
+    """The elastic K_Cr in a half space, for cycles ``(..., steps, 3)`` of the stresses xx, yy and xy.
+
+    It is NaN where compression makes σCr0 zero or negative.
+    """
+    stresses, card = np.asarray(cycles, dtype=float), load_material(material)
+    if not isinstance(defect, Ellipsoid):
+        raise ValueError("The surrogate covers half ellipsoids only.")
+    if stresses.ndim < 2 or stresses.shape[-1] != 3 or stresses.shape[-2] < 2 or not np.isfinite(stresses).all():
+        raise ValueError("Give finite stresses as an array (..., steps, 3), with at least two steps.")
+    (width, length), alpha = sorted((defect.width, defect.length)), card.require("crossland").alpha
+    response = surrogate_response(width / length, defect.depth / length, card.require("elastic").poisson_ratio)
+    turn = in_turned_frame(np.eye(3), defect.angle + 90 * (defect.width > defect.length))
+    local = peak_crossland(response, stresses.reshape(-1, *stresses.shape[-2:]) @ turn, alpha)
+    far = crossland_stress(from_in_plane(stresses), alpha)
+    return local.reshape(stresses.shape[:-2]) / np.where(far > 0, far, np.nan)
