@@ -146,6 +146,10 @@ def assess(
     notes = [*_load_warnings(case), *peak.warnings, *life_warnings, *limit_warnings]
     if peak.crest and local > 1.005 * peak.crossland:
         notes.append(CREST_NOTE.format(100 * peak.crest.scale))
+    if cycles and cycles > 2 and peak.behaviour == "ratcheting" and utilisation <= 1:
+        notes.append(
+            "The defect ratchets, so a lower load may stress it more. Drop --cycles for a verdict that covers that."
+        )
     result = Assessment(
         verdict="OK" if utilisation <= 1 else "NOK",
         utilisation=utilisation,

@@ -4,7 +4,7 @@ import meshio
 import numpy as np
 import pytest
 
-from castlife import Bar, Ellipsoid, Group, Load, Plate, Pore, assess, load_material
+from castlife import Bar, Ellipsoid, Group, Load, Plate, Pore, assess, load_material, surrogate_k_cr
 from castlife.analysis import cycling, submodel
 from castlife.analysis.load import in_turned_frame
 from castlife.analysis.surrogate_data import regenerate, solve_shape
