@@ -1,6 +1,7 @@
 """Users' tables, in CSV, TSV, aligned text or xlsx: finding the header, columns by name, and writing."""
 
 import csv
+import io
 import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
@@ -259,4 +260,5 @@ def write_table(path: PathLike, rows: Sequence[Mapping[str, Any]], inputs: Itera
                 if isinstance(cell.value, str):
                     cell.data_type = "s"
         sheet.freeze_panes = "A2"
-        book.save(scratch)
+        book.save(packed := io.BytesIO())  # on a full disk openpyxl would leave its file open
+        scratch.write_bytes(packed.getvalue())

@@ -6,7 +6,7 @@ import click
 
 from castlife.console import OUTPUT_FILE, finish
 from castlife.options.defect import stress_option
-from castlife.options.history import history_options, read_defect
+from castlife.options.history import history_options, miner_options, read_defect
 
 
 @click.command()
@@ -18,13 +18,7 @@ from castlife.options.history import history_options, read_defect
     default="linear",
     help="How to find K_Cr.",
 )
-@click.option(
-    "--miner",
-    type=click.Choice(["elementary", "haibach", "original"], case_sensitive=False),
-    default="elementary",
-    help="Damage below the fatigue limit.",
-)
-@click.option("--damage-sum", default=1.0, help="The allowed damage.")
+@miner_options
 @click.option("--out", type=OUTPUT_FILE, metavar="FILE.csv", help="Write the counted cycles and their damage.")
 @click.option("--plot", type=OUTPUT_FILE, metavar="FILE.png", help="Plot the spectrum beside the life curve.")
 def command(

@@ -13,6 +13,7 @@ from castlife.console import (
     no_cache_option,
     report_option,
 )
+from castlife.options.history import miner_options
 from castlife.options.result import READER_KEYWORDS, result_options
 
 
@@ -41,13 +42,7 @@ def _summary(found: dict[str, Any], classes: str) -> str:
 @click.option("--residual", metavar="K", help="A step that acts throughout, such as residual stress.")
 @click.option("--history", type=INPUT_FILE, help="Factors on --step over time, or a table of counted cycles.")
 @click.option("--repeats", default=1.0, help="How often the history must be borne.")
-@click.option(
-    "--miner",
-    type=click.Choice(["elementary", "haibach", "original"], case_sensitive=False),
-    default="elementary",
-    help="Damage below the fatigue limit.",
-)
-@click.option("--damage-sum", default=1.0, help="The allowed damage.")
+@miner_options
 @material_option
 @click.option(
     "--method",

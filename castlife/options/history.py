@@ -1,4 +1,4 @@
-"""The flags of a load history on one defect, which ``damage`` and ``risk defect`` share."""
+"""The flags of a load history, which ``damage``, ``risk defect`` and ``map`` share."""
 
 from pathlib import Path
 from typing import Any
@@ -20,6 +20,15 @@ history_options = together(
     console.accuracy_option,
     console.no_cache_option,
     console.json_option,
+)
+miner_options = together(
+    click.option(
+        "--miner",
+        type=click.Choice(["elementary", "haibach", "original"], case_sensitive=False),
+        default="elementary",
+        help="Damage below the fatigue limit.",
+    ),
+    click.option("--damage-sum", default=1.0, help="The allowed damage."),
 )
 
 
