@@ -22,7 +22,7 @@ _INTRODUCTION = """# Validation
 *Published* is the source's figure or test result, and *reference* an independent computation or closed form.
 The difference is from the published value where there is one. A row with a reference must meet it. *Explained* is
 a difference with a known cause, such as an [error in a publication](theory.md#differences-from-the-publications);
-*open* is one whose cause is not known. Neither is a pass.
+*open* is one whose cause is not known. Neither is a pass. A table has `passed` when no row is a *miss*.
 """
 
 
@@ -91,7 +91,7 @@ def render(name: str, table: Table) -> str:
     span = f"{tolerances[0]:.2g}" + (f" to {tolerances[-1]:.2g}" if len(tolerances) > 1 else "")
     parts = [
         f"## {name}",
-        f"{table.title} ({table.source}). Tolerance {span} %: {'passed' if table.passed else 'MISSED'}. {table.notes}",
+        f"{table.title} ({table.source}). Tolerance {span} %: {table.tally}. {table.notes}",
         "\n".join(lines),
         "\n".join(f"{number}. {cause}" for number, cause in enumerate(causes, 1)),
     ]

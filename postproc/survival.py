@@ -1,11 +1,9 @@
 """Fatigue strength for a required survival probability, when strength and load scatter lognormally."""
 
 import math
-from dataclasses import replace
 from statistics import NormalDist
 
 from castlife.materials.card import Material
-from castlife.postproc.dsg import DsgCriterion
 
 
 def strength_log_sd(material: Material, given: float | None = None) -> float:
@@ -31,8 +29,3 @@ def survival_factor(survival: float, strength_sd: float, load_sd: float = 0.0) -
         raise ValueError(f"The survival probability must lie between 0 and 1, such as 0.99, not {survival:g}.")
     scatter = math.hypot(check_log_sd(strength_sd, "strength"), check_log_sd(load_sd, "load"))
     return math.exp(-NormalDist().inv_cdf(survival) * scatter)
-
-
-def weakened(criterion: DsgCriterion, factor: float) -> DsgCriterion:
-    """The criterion of a material with ``factor`` times the fatigue strength."""
-    return replace(criterion, beta=criterion.beta * factor, plain_limit=criterion.plain_limit * factor)

@@ -105,10 +105,6 @@ class Volume:
         self._inverse = np.ascontiguousarray(adjugate / determinant[..., None, None])
         self.weights = determinant * self.element.weights
 
-    def interpolate(self, nodal: Array) -> Array:
-        """``(cells, points, k)`` from ``(nodes, k)``."""
-        return self.element.values @ nodal[self._cells]
-
     def gradient(self, nodal: Array, cells: Indices | slice = slice(None)) -> Array:
         """∂field_i/∂x_j as ``(cells, points, i, j)``, from ``(nodes, i)``."""
         reference = self._slopes @ nodal[self._cells[cells]]

@@ -63,8 +63,8 @@ def fatigue_limit(
     last, peak = list(peaks.items())[-1]
     if peak.crest and peak.crest.local > peak.crossland and last * peak.crest.scale < 0.98 * scale:
         warnings.append(
-            f"Above {last * peak.crest.scale * case.load.amplitude:.0f} MPa amplitude the defect ratchets and σDSG hardly "
-            "rises, so this fatigue limit is uncertain. Take that lower amplitude to be on the safe side."
+            f"Above {last * peak.crest.scale * case.load.amplitude:.0f} MPa amplitude the defect ratchets and "
+            "σDSG hardly rises, so this fatigue limit is uncertain. Take that lower amplitude to be on the safe side."
         )
     if scale == static:
         warnings.append("The fatigue limit is cut off where the net section reaches 90 % of the static strength.")

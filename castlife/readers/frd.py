@@ -49,7 +49,7 @@ class _Block:
         width, rest = divmod(len(self.data), max(self.rows, 1))
         if not rest and width - head - 12 * self.columns in (1, 2):
             layout: Any = {"names": ["id", "values"], "formats": [f"S{head - 3}", ("S12", (self.columns,))]}
-            records: np.ndarray = np.frombuffer(self.data, np.dtype(layout | {"offsets": [3, head], "itemsize": width}))
+            records = np.frombuffer(self.data, np.dtype(layout | {"offsets": [3, head], "itemsize": width}))
             if (np.frombuffer(self.data, np.uint8)[width - 1 :: width] == ord("\n")).all():
                 return records["id"].astype(np.int64), records["values"].astype(float)
         lines = [line for line in bytes(self.data).splitlines() if line.strip()]

@@ -14,8 +14,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
-from castlife.cli import BAD_INPUT, diagnose
-from castlife.console import plain
+from castlife.console import BAD_INPUT, diagnose, plain
 from castlife.kernels import prepare_kernels
 
 Task = Callable[..., dict[str, Any]]

@@ -61,7 +61,7 @@ def test_strain_error_falls_with_the_order_of_the_cells(kind, order):
         arm = mesh.points + 1
         model = ElasticModel(mesh, IRON, fixed)
         solved = model.solve(displacement=-arm / np.linalg.norm(arm, axis=1, keepdims=True) ** 3)
-        arm = model.volume.interpolate(arm)
+        arm = model.volume.element.values @ arm[model.mesh.cells]
         r = np.linalg.norm(arm, axis=-1)[..., None, None]
         exact = 3 * arm[..., None] * arm[..., None, :] / r**5 - np.eye(3) / r**3
         squares = ((model.volume.gradient(solved) - exact) ** 2).sum(axis=(2, 3))
