@@ -8,6 +8,7 @@ from castlife.materials.tensor import Array, deviatoric_vector, hydrostatic, pri
 from castlife.postproc.crossland import hydrostatic_max, sqrt_j2a
 
 _BLOCK = 100_000  # values in one array of the vectorised search; small enough for the processor's cache
+_WORTH_COMPILING = 80_000  # cycles; fewer take less time than importing numba
 
 
 @dataclass(frozen=True)
@@ -65,6 +66,10 @@ def peak_crossland(response: UnitResponse, cycles: Array, alpha: float) -> Array
     forms = np.einsum("pki,pki->kp", deviator[:, first], deviator[:, second])
     forms = np.ascontiguousarray(forms * np.where(first == second, 0.25, 0.5)[:, None], dtype=np.float32)
     pressures = np.ascontiguousarray(alpha * hydrostatic(response.stress).T, dtype=np.float32)
+    if loads == 3 and count >= _WORTH_COMPILING and np.isfinite(cycles).all():
+        from castlife.postproc.peak_kernel import search_in_plane
+
+        return search_in_plane(np.ascontiguousarray(cycles, dtype=np.float32), forms, pressures)
     peaks = np.empty(count)
     rows = max(1, _BLOCK // len(response.points))
     for start in range(0, count, rows):

@@ -89,9 +89,7 @@ def specimens_blind() -> Table:
     predicted["linear DSG, published pair"] = [result["fatigue_limit_mpa"] for result in published_pair]
     predicted["Murakami"] = fatigue_limit("murakami", iron, stresses[2], 0.05).tolist()
 
-    cause = (
-        "Open: outside the aim of 10 %. Plasticity flattens σDSG against the load, so a root search about doubles an "
-    )
+    cause = "Open: outside the aim of 10 %. Plasticity flattens σDSG against the load, so a root search enlarges an "
     "error in stress."
     ours = predicted["elastoplastic DSG, blind"]
     rows = [

@@ -7,8 +7,7 @@ from castlife.analysis.load import in_turned_frame
 from castlife.materials.card import MaterialLike, load_material
 from castlife.materials.tensor import Array, from_in_plane
 from castlife.meshing.shapes.ellipsoid import Ellipsoid
-from castlife.postproc.concentration import peak_crossland
-from castlife.postproc.crossland import crossland_stress
+from castlife.postproc.concentration import UnitResponse, peak_crossland
 from castlife.postproc.surrogate import surrogate_response
 
 
@@ -25,6 +24,7 @@ def surrogate_k_cr(defect: Ellipsoid, cycles: ArrayLike, material: MaterialLike 
     (width, length), alpha = sorted((defect.width, defect.length)), card.require("crossland").alpha
     response = surrogate_response(width / length, defect.depth / length, card.require("elastic").poisson_ratio)
     turn = in_turned_frame(np.eye(3), defect.angle + 90 * (defect.width > defect.length))
-    local = peak_crossland(response, stresses.reshape(-1, *stresses.shape[-2:]) @ turn, alpha)
-    far = crossland_stress(from_in_plane(stresses), alpha)
-    return local.reshape(stresses.shape[:-2]) / np.where(far > 0, far, np.nan)
+    turned = (stresses.reshape(-1, 3) @ turn).reshape(-1, *stresses.shape[-2:])
+    no_defect = UnitResponse(np.zeros((1, 3)), from_in_plane(np.eye(3))[None])
+    local, far = (peak_crossland(surface, turned, alpha) for surface in (response, no_defect))
+    return (local / np.where(far > 0, far, np.nan)).reshape(stresses.shape[:-2])

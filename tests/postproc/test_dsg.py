@@ -42,7 +42,7 @@ def test_life_is_a_million_cycles_at_the_limit():
     assert initiation_life([0.99, 1, 10**0.0535], -0.0535) == pytest.approx([np.inf, 1e6, 1e5])
 
 
-@pytest.mark.parametrize(("count", "steps"), [(5, 2), (5, 7), (6000, 2), (6000, 3)])
+@pytest.mark.parametrize(("count", "steps"), [(5, 2), (5, 7), (6000, 2), (6000, 3), (80_000, 2), (80_000, 3)])
 def test_vectorised_peak_equals_the_search_of_one_cycle(count, steps):
     response, cycles = (surrogate_response(0.3, 0.6, 0.275), np.random.default_rng(0).normal(size=(count, steps, 3)))
     expected = [hot_spot(response.cycle(cycle), 1.24).crossland for cycle in cycles[-5:]]
