@@ -17,6 +17,8 @@ material_option = click.option(
     "--material", default="gjs-500-7", metavar="NAME|FILE.toml", help="A shipped material card, or your own."
 )
 no_cache_option = click.option("--no-cache", is_flag=True, help="Ignore stored results.")
+# So that a script can pass --no-cache to any command.
+nothing_cached_option = click.option("--no-cache", is_flag=True, expose_value=False, hidden=True)
 accuracy_option = click.option(
     "--accuracy",
     type=click.Choice(["fast", "normal", "fine"], case_sensitive=False),

@@ -46,6 +46,19 @@ def read_text(path: Path) -> str:
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
+def encoding_doubts(path: Path) -> list[str]:
+    """Another code page reads as runs of accented letters, which Western text does not have."""
+    with path.open("rb") as file:
+        start = file.read(1_000_000)
+    if (
+        b"\0" in start[:4]
+        or not re.search(rb"[\x80-\xff]{4}", start)
+        or "\ufffd" not in start.decode(errors="replace")[:-1]
+    ):
+        return []
+    return [f"{path.name} is not UTF-8 and was read as Western text, so names may be garbled. Save it as UTF-8."]
+
+
 def is_number(cell: Cell) -> bool:
     return isinstance(cell, float) or _NUMBER.fullmatch(cell.translate(_SPELLING)) is not None
 
@@ -86,7 +99,7 @@ def parse_number(cell: Cell, decimal: str | None) -> float:
 
 def _separator(text: str, path: Path) -> str:
     """One of tab ; | , or a space for aligned columns."""
-    lines = [re.sub(r'"[^"]*"', "0", line).strip(" ") for line in text[:60_000].split("\n")[:300]]
+    lines = [re.sub(r'"[^"]*"', '"0"', line).strip(" ") for line in text[:60_000].split("\n")[:300]]
     lines = [line for line in lines if line]
     # Titles come first, so the later lines with digits tell most.
     data = [line for line in lines if re.search(r"\d", line) and not line.startswith("# ")] or lines

@@ -207,7 +207,7 @@ def read_table(path: PathLike, expect: Iterable[str] = ()) -> Table:
     if start == b"\xd0\xcf\x11\xe0":
         raise ValueError(f"{path} is an old or password-protected Excel file. Save it as xlsx or CSV.")
     if start != b"PK\x03\x04":
-        return _table(path, *sheets.text_grid(path), expect, [])
+        return _table(path, *sheets.text_grid(path), expect, sheets.encoding_doubts(path))
     grids = {name: grid for name, grid in sheets.workbook_grids(path).items() if grid}
     fitting = [name for name, grid in grids.items() if _named_header(grid, expect) is not None]
     fitting = fitting or [n for n, grid in grids.items() if any(is_number(c) for _, row in grid for c in row)]

@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from castlife.console import OUTPUT_FILE, finish, json_option, material_option
+from castlife.console import OUTPUT_FILE, finish, json_option, material_option, nothing_cached_option
 from castlife.options.result import READER_KEYWORDS, result_options
 
 _ROWS_SHOWN = 40
@@ -34,6 +34,7 @@ def _table_summary(rows: list[dict[str, Any]]) -> str:
 )
 @click.option("--out", type=OUTPUT_FILE, help="Write all values as .csv or .xlsx; for an FE result also .vtu.")
 @click.option("--plot", type=OUTPUT_FILE, metavar="FILE.png", help="Plot the errors of a table's load cases.")
+@nothing_cached_option
 @json_option
 def command(
     results: tuple[Path, ...], steps: str | None, out: Path | None, plot: Path | None, as_json: bool, **options: Any

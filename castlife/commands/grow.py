@@ -43,7 +43,7 @@ def _summary(growth: Any) -> str:
 @click.option("--toughness", type=float, help="For Paris's law, in MPa√m; by default the card's.")
 @console.material_option
 @console.accuracy_option
-@click.option("--no-cache", is_flag=True, expose_value=False, help="No effect: growth is never stored.")
+@console.nothing_cached_option
 @click.option("--out", type=OUTPUT_FILE, metavar="FILE.csv", help="Write the history as CSV or xlsx.")
 @click.option("--plot", type=OUTPUT_FILE, metavar="FILE.png", help="Plot crack size against cycles.")
 @click.option("--vtu", type=OUTPUT_FILE, metavar="FILE.vtu", help="Write the surface of a crack grown in 3D.")

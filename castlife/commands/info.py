@@ -3,7 +3,7 @@ from typing import Any
 
 import click
 
-from castlife.console import finish, json_option
+from castlife.console import finish, json_option, nothing_cached_option
 from castlife.options.result import result_options
 
 
@@ -11,6 +11,7 @@ from castlife.options.result import result_options
 @result_options
 @click.option("--step", type=int, help="The step for --node, counted from 1.")
 @click.option("--node", type=int, help="Print the stress at the node with this number.")
+@nothing_cached_option
 @json_option
 def command(results: tuple[Path, ...], step: int | None, node: int | None, as_json: bool, **reading: Any) -> None:
     """Show what a result file holds: nodes, elements, steps and stresses."""

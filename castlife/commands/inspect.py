@@ -46,6 +46,7 @@ def _summary(found: dict[str, Any]) -> str:
 @click.option("--refine", is_flag=True, help="Run the elastoplastic submodel for each rejected defect.")
 @click.option("--closer-look", multiple=True, metavar="ID", help="Run it for this defect too. Repeatable.")
 @accuracy_option
+@click.option("--material", metavar="NAME|FILE.toml", help="Stop unless the map was made with this card.")
 @click.option("--out", multiple=True, type=OUTPUT_FILE, metavar="FILE.csv|xlsx", help="Write the verdicts. Repeatable.")
 @report_option
 @no_cache_option
@@ -54,6 +55,7 @@ def command(
     map_file: Path,
     defects: Path,
     out: tuple[Path, ...],
+    material: str | None,
     report: Path | None,
     no_cache: bool,
     as_json: bool,
@@ -64,15 +66,20 @@ def command(
     The table has the columns id, x, y, z, length, width and depth, and may have angle, ligament and part.
     """
     from castlife.component.inspection import inspect_defects
+    from castlife.component.map_file import read_map
+    from castlife.materials.card import load_material
     from castlife.reports.page import check_report_output
     from castlife.tables import check_table_output
 
-    inputs = [map_file, defects]
+    inputs = [map_file, defects, material]
     for path in out:
         check_table_output(path, inputs)
     if report:
         check_report_output(report, inputs)
-    inspection = inspect_defects(map_file, defects, cache=not no_cache, progress=True, **options)
+    defect_map = read_map(map_file)
+    if material and load_material(material) != defect_map.rule.material:
+        raise ValueError(f"{map_file} was not made with the card '{material}'. Make the map again with it.")
+    inspection = inspect_defects(defect_map, defects, cache=not no_cache, progress=True, **options)
     for path in out:
         inspection.write_table(path, inputs)
     if report:

@@ -19,6 +19,7 @@ from castlife.options.crack import numbers, paris_from, paris_option
 @click.option("--out", type=OUTPUT_FILE, metavar="FILE.csv", help="Write the table as CSV or xlsx.")
 @click.option("--plot", type=OUTPUT_FILE, metavar="FILE.png", help="Draw the diagram.")
 @console.report_option
+@console.nothing_cached_option
 @console.json_option
 def command(as_json: bool, **options: Any) -> None:
     """Fatigue capacity against the defect levels of SS 11 40 60."""

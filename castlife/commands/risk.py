@@ -1,32 +1,26 @@
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import click
 
-from castlife.console import INPUT_FILE, finish, json_option
+from castlife.console import INPUT_FILE, finish, json_option, nothing_cached_option
+from castlife.options import together
 from castlife.options.defect import load_options
 from castlife.options.history import history_options, read_defect
 
 _DISTRIBUTION = "lognormal:MEDIAN,LOG_SD or weibull:MINIMUM,SCALE,SHAPE"
 _SCATTER = ("strength_scatter", "load_scatter", "size_scatter", "capacity", "samples", "seed")
-
-
-def _sampling(function: Callable[..., Any]) -> Callable[..., Any]:
-    function = click.option("--seed", default=0, help="Of the random samples.")(function)
-    return click.option("--samples", default=2**18, help="More give a smaller sampling error.")(function)
-
-
-def _scatter(function: Callable[..., Any]) -> Callable[..., Any]:
-    for option in (
-        _sampling,
-        click.option("--capacity", metavar="DISTRIBUTION", help=f"The damage sum at failure: {_DISTRIBUTION}."),
-        click.option("--size-scatter", type=float, help="Standard deviation of ln √area."),
-        click.option("--load-scatter", default=0.0, help="Standard deviation of ln(load)."),
-        click.option("--strength-scatter", type=float, help="Standard deviation of ln(strength); default: the card's."),
-    ):
-        function = option(function)
-    return function
+_sampling = together(
+    click.option("--samples", default=2**18, help="More give a smaller sampling error."),
+    click.option("--seed", default=0, help="Of the random samples."),
+)
+_scatter = together(
+    click.option("--strength-scatter", type=float, help="Standard deviation of ln(strength); default: the card's."),
+    click.option("--load-scatter", default=0.0, help="Standard deviation of ln(load)."),
+    click.option("--size-scatter", type=float, help="Standard deviation of ln √area."),
+    click.option("--capacity", metavar="DISTRIBUTION", help=f"The damage sum at failure: {_DISTRIBUTION}."),
+    _sampling,
+)
 
 
 def _report(risk: Any, as_json: bool) -> None:
@@ -49,6 +43,7 @@ def command() -> None:
 @click.option("--duty", required=True, metavar="DISTRIBUTION", help="Σ n·Δσ^k in one unit of service time.")
 @click.option("--service", default=1.0, help="The service time.")
 @_sampling
+@nothing_cached_option
 @json_option
 def duty(as_json: bool, **options: Any) -> None:
     """From the distributions of duty and capacity."""
@@ -89,6 +84,7 @@ def defect(case_file: Path | None, history: Path | None, as_json: bool, **flags:
     "--median-size", "median_sqrt_area_um", type=float, metavar="UM", help="Their median √area; default: the card's."
 )
 @_scatter
+@nothing_cached_option
 @json_option
 def part(as_json: bool, **options: Any) -> None:
     """Of a mapped part with defects at random places."""

@@ -33,7 +33,7 @@ _PULSATING = Spectrum(np.zeros(1), np.ones(1), np.ones(1))
 
 @dataclass(frozen=True)
 class QualityRules:
-    """The fields are the JSON keys of ``castlife quality-rules``; docs/quality-rules.md explains each."""
+    """The fields are the JSON keys of ``castlife quality-rules``; docs/crack-growth.md explains each."""
 
     rows: list[dict[str, Any]]
     cavity_factors: list[dict[str, float]]

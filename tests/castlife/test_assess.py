@@ -167,7 +167,7 @@ def test_a_sampled_cycle_out_of_phase_is_solved_and_flagged():
 
 def test_a_failed_increment_is_cut(monkeypatch):
     load = Load.uniaxial(140, 0.05)
-    plain = assess(OVAL, load, accuracy="fast", cycles=1, cache=False)
+    plain = assess(OVAL, load, cycles=1, cache=False)
     solve, failures = cyclic.Cycler._equilibrium, []
 
     def only_small_steps(self, start, end, *guess):
@@ -177,7 +177,7 @@ def test_a_failed_increment_is_cut(monkeypatch):
         return solve(self, start, end, *guess)
 
     monkeypatch.setattr(cyclic.Cycler, "_equilibrium", only_small_steps)
-    assert assess(OVAL, load, accuracy="fast", cycles=1, cache=False).k_cr == pytest.approx(plain.k_cr, rel=0.01)
+    assert assess(OVAL, load, cycles=1, cache=False).k_cr == pytest.approx(plain.k_cr, rel=0.01)
     assert failures
 
 

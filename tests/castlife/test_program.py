@@ -7,6 +7,7 @@ import sys
 
 import pytest
 
+from castlife.cli import program
 from castlife.kernels import NOTICE
 
 KERNEL = """
@@ -41,3 +42,13 @@ def test_two_runs_at_once_share_a_cache_and_agree_with_the_library(cli_json, tmp
     runs = [subprocess.Popen(command, stdout=subprocess.PIPE, env=settings) for _ in range(2)]
     assert [json.loads(run.communicate()[0])["k_cr"] for run in runs] == pytest.approx([expected] * 2)
     assert [path.suffix for path in tmp_path.glob("*/*")] == [".json"]
+
+
+def test_every_command_takes_json_and_no_cache():
+    def commands(group):
+        for name in group.list_commands(None):
+            command = group.get_command(None, name)
+            yield from commands(command) if hasattr(command, "list_commands") else [command]
+
+    flags = [[flag for option in command.params for flag in option.opts] for command in commands(program)]
+    assert {(each.count("--json"), each.count("--no-cache")) for each in flags} == {(1, 1)}

@@ -45,3 +45,9 @@ def test_a_newer_version_is_refused_by_name(tmp_path, name, read):
     (tmp_path / name).write_text(text, encoding="utf-8")
     with pytest.raises(ValueError, match="format_version 99"):
         read(tmp_path / name)
+
+
+@pytest.mark.parametrize(("card", "status"), [(STORED / "card-1.toml", 0), ("gjs-500-7-2018", 2)])
+def test_an_inspection_can_insist_on_the_maps_card(cli, tmp_path, card, status):
+    (tmp_path / "pit.csv").write_text("id,x,y,z,length,width,depth\na,10,10,20,0.2,0.2,0.1\n")
+    assert cli("inspect", STORED / "map-1.vtu", tmp_path / "pit.csv", "--material", card).exit_code == status

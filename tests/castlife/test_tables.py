@@ -84,3 +84,21 @@ def test_written_text_stays_text(tmp_path, suffix):
         assert "'=1+1,-1.234" in path.read_text(encoding="utf-8")
     else:
         assert openpyxl.load_workbook(path).active["A2"].data_type == "s"
+
+
+@pytest.mark.parametrize("text", ['"a","b"\n"1","2.5"\n"3","4"\n', '"a","b"\n1,"2,5"\n3,"4"\n', '"b"\n"2,5"\n"4"\n'])
+def test_a_comma_outside_quotes_separates_and_one_inside_does_not(table, text):
+    assert table(text).numbers("b") == pytest.approx([2.5, 4])
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding", "doubted"),
+    [
+        ("Größe", "cp1252", False),
+        ("Раковина", "utf-8", False),
+        ("Раковина", "utf-16", False),
+        ("Раковина", "cp1251", True),
+    ],
+)
+def test_a_foreign_code_page_is_not_misread_silently(table, name, encoding, doubted):
+    assert bool(table(f"id,b\n{name},1\n".encode(encoding)).warnings) == doubted

@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from castlife.console import INPUT_FILE, OUTPUT_FILE, finish, json_option
+from castlife.console import INPUT_FILE, OUTPUT_FILE, finish, json_option, nothing_cached_option
 from castlife.options import together
 
 data_argument = click.argument("data", type=INPUT_FILE)
@@ -41,7 +41,9 @@ modulus_option = click.option(
 
 
 # What every fit of a laboratory's table has.
-fit_options = together(data_argument, confidence_option, card_option, plot_option, column_option, json_option)
+fit_options = together(
+    data_argument, confidence_option, card_option, plot_option, column_option, nothing_cached_option, json_option
+)
 
 
 def run_fit(
