@@ -1,6 +1,4 @@
-"""The example component: a brake lever with a pivot, a load eye and a bore through its web. It is no real
-part.
-"""
+"""The example component: a brake lever with a pivot, a load eye and a bore through its web. It is no real part."""
 
 import numpy as np
 

@@ -1,5 +1,4 @@
-"""The mesh of a submodel: the confocal shell around a half ellipsoid, cut back to where the part has
-material.
+"""The mesh of a submodel: the confocal shell around a half ellipsoid, cut back to where the part has material.
 
 The shell's nodes stand in columns that run outward from the defect. Each column ends at the full reach, or
 just before it would leave the part, so the mesh takes the shape of a thin wall, an edge or a slim bar.

@@ -1,6 +1,4 @@
-"""Maps of 100,000 and 1,000,000 nodes: their time beside that of reading the .frd, memory, and the report's
-size.
-"""
+"""Maps of 100,000 and 1,000,000 nodes: their time beside that of reading the .frd, memory, and the report's size."""
 
 import json
 import subprocess

@@ -18,8 +18,7 @@ from castlife.meshing.shapes.ellipsoid import Ellipsoid
 
 
 def beam_closed_form(method: str, stress: float) -> float:
-    """The allowable √area in µm for a cycle from zero to ``stress``, by hand from the 2018 paper's
-    parameters.
+    """The allowable √area in µm for a cycle from zero to ``stress``, by hand from the 2018 paper's parameters.
 
     The two threshold forms take a semicircular crack of that area, a = √area·√(2/π), as Gróza 2020 does.
     """

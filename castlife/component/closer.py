@@ -42,9 +42,7 @@ def _judged(found: DefectMap, check: Check, cycle: int, local: float, top: tuple
 def _one_cycle(
     found: DefectMap, check: Check, cycle: int, near_wall: bool, accuracy: str, cache: bool
 ) -> tuple[float, str, float | None, tuple[str, ...]]:
-    """The peak Crossland stress, how it was found, the mismatch and notes. ``ValueError`` says why there is
-    none.
-    """
+    """The peak Crossland stress, how it was found, the mismatch and notes. ``ValueError`` says why there is none."""
     assert check.axes is not None and check.angles is not None
     part, material, flaw = found.component, found.rule.material, check.flaw
     defect, weights = Ellipsoid(flaw.length, flaw.width, flaw.depth), found.loading.weights[cycle]

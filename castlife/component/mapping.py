@@ -105,8 +105,7 @@ def map_defects(
     load_scatter: float = 0.0,
     classes: PathLike = DEFAULT_CLASSES,
 ) -> DefectMap:
-    """The largest defect that each node of a result can bear. The arguments are the flags of ``castlife
-    map``.
+    """The largest defect that each node of a result can bear. The arguments are the flags of ``castlife map``.
 
     The load is ``cycles`` such as "1:2" or "1.5*2+3:0", or a ``step`` that is scaled by a ``ratio`` or by the
     values in a ``history``. The ``residual`` step is added throughout. ``b_over_a`` and ``c_over_a`` are the

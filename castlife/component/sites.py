@@ -96,8 +96,7 @@ def _among_nodes(component: Component, tree: KDTree, defect: Measured, tolerance
     else:
         distance, nearest = tree.query(defect.position)
         nodes = np.array(tree.query_ball_point(defect.position, 1.5 * distance + 1e-9), dtype=int)
-        # Between nodes the part is unknown, so within their bounds a position may be about their spacing from
-        # one.
+        # Between nodes the part is unknown, so within their bounds a position may be about their spacing from one.
         spacing = tree.query(tree.data[nearest], k=[min(7, tree.n)])[0][0]
         if (np.abs(defect.position - defect.position.clip(tree.mins, tree.maxes)) <= tolerance).all():
             tolerance = max(tolerance, 0.9 * spacing)
@@ -129,9 +128,7 @@ def find_sites(component: Component, defects: Sequence[Measured], tolerance: flo
 
 
 def wall_check(component: Component, site: Site, flaw: Flaw) -> str:
-    """ "through" if a surface defect pierces the wall, "near" if it is close to an edge or the far side, or
-    "".
-    """
+    """``through`` if a surface defect pierces the wall, ``near`` if it is by an edge or the far side, else empty."""
     spot = site.surface[0]
     if spot.normal is None or flaw.is_buried:
         return ""

@@ -1,6 +1,4 @@
-"""The submodel of a defect on a component, driven by the component's own displacements (Gróza 2020, section
-5.4).
-"""
+"""The submodel of a defect on a component, driven by the component's own displacements (Gróza 2020, section 5.4)."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

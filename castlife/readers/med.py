@@ -75,8 +75,7 @@ def _read(file: Any, path: Path, options: ReadOptions) -> Result:
     notes, steps, rows = [], [], []
     if stresses and not nodal:
         notes.append("It has stress at Gauss points only, which is below that on the surface. Add SIGM_ELNO.")
-    # Of the fields of one result, whose names differ only in their ending, the element-nodal one keeps the
-    # peaks.
+    # Of the fields of one result, whose names differ only in their ending, the element-nodal one keeps the peaks.
     nodal.sort(key=lambda name: ("ELNO" in name, "SIGM" in name))
     for prefix, name in {re.sub("SI(GM|EF)_.*", "", name): name for name in nodal}.items():
         parts = [component_of(part) for part in _names(fields[name])]

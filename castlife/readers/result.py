@@ -33,8 +33,7 @@ class Step:
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """A component's stresses. A node has one row of stress for each body, element or shell side that gives
-    one.
+    """A component's stresses. A node has one row of stress for each body, element or shell side that gives one.
 
     ``row_nodes`` and ``cells`` hold indices into ``node_ids`` and ``points``. A unit is named if it is known.
     """

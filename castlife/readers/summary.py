@@ -38,9 +38,7 @@ def _describe_node(result: Result, node: int, number: int) -> dict[str, Any]:
 
 
 def describe_result(result: Result, step: int | None = None, node: int | None = None) -> dict[str, Any]:
-    """Counts and peaks, and the stress at a ``node``: of several values, that of the largest principal
-    stress.
-    """
+    """Counts and peaks, and the stress at a ``node``: of several values, that of the largest principal stress."""
     result.step(1 if step is None else step)
     if node is not None and step is None and len(result.steps) > 1:
         raise ValueError(f"The result has {len(result.steps)} steps. Choose one with --step.")

@@ -44,9 +44,7 @@ def dsg_diagram(criterion: DsgCriterion, far: float, k_cr: float, sqrt_area_um: 
 def rule_diagram(
     rule: Rule, cycle: Array, k_cr: float | None, sqrt_area_um: float, method: str = "linear"
 ) -> Figure | None:
-    """For an unfactored cycle ``(2, 6)``. A spectrum has none, nor a cycle whose Crossland stress is not
-    positive.
-    """
+    """For an unfactored cycle ``(2, 6)``. A spectrum has none, nor a cycle whose Crossland stress is not positive."""
     far, factor = float(crossland_stress(cycle, rule.alpha)), float(rule.factor(cycle))
     if rule.counts or not far > 1e-6:
         return None

@@ -31,9 +31,7 @@ class Listing:
 
 @dataclass(frozen=True)
 class Report:
-    """``passed`` colours the verdict, and is ``None`` where there is nothing to pass. ``view`` is from
-    ``view``.
-    """
+    """``passed`` colours the verdict, and is ``None`` where there is nothing to pass. ``view`` is from ``view``."""
 
     title: str
     verdict: str

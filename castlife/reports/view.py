@@ -54,8 +54,7 @@ def surface_view(
     markers: Sequence[Marker] = (),
     towards: Sequence[float] = (0.35, -0.6, 0.7),
 ) -> dict[str, Any]:
-    """Higher ``values`` are worse. The ascending ``edges`` part them into bands, each with one of the
-    ``labels``.
+    """Higher ``values`` are worse. The ascending ``edges`` part them into bands, each with one of the ``labels``.
 
     Without triangles the points are drawn. The view first looks from the direction ``towards``.
     """

@@ -15,8 +15,7 @@ from castlife.materials.tensor import Array
 PARIS = ("c_mm_per_cycle", "n")
 THRESHOLD = ("delta_k0_mpa_sqrt_m", "p", "c_th", "c_th_negative")
 INSTABILITY = ("toughness_mpa_sqrt_m", "q")
-# Growth rates of long cracks do not determine these. The values are usual for nodular iron (Gróza 2020, Table
-# 4.5).
+# Growth rates of long cracks do not determine these. The values are usual for nodular iron (Gróza 2020, Table 4.5).
 USUAL = {"constraint": 2.5, "stress_to_flow_ratio": 0.2, "a0_mm": 0.038, "c_th": 1.0, "c_th_negative": 0.0}
 _CLOSEST = 1e-4
 

@@ -51,8 +51,7 @@ class Flaw:
 
 
 def neighbour_groups(flaws: Sequence[Flaw], centres: Array, parts: Sequence[str]) -> list[Indices]:
-    """Chains of defects on one part whose gap is less than the √area of the smaller. A lone one is a chain
-    too.
+    """Chains of defects on one part whose gap is less than the √area of the smaller. A lone one is a chain too.
 
     The directions of their lengths are unknown, so they are taken to point at each other.
     """

@@ -130,8 +130,7 @@ class Rule:
         return least, np.where(sizes == least[:, None], local, -np.inf).argmax(axis=1)
 
     def verdict(self, utilisations: Array) -> tuple[float, float | None, int]:
-        """From one defect's utilisation in each cycle: its utilisation, its life in cycles, the governing
-        cycle.
+        """From one defect's utilisation in each cycle: its utilisation, its life in cycles, the governing cycle.
 
         For a spectrum the first is (damage/allowed damage)^(−B), which is a ratio of stresses like any other.
         """

@@ -30,9 +30,7 @@ class Places:
 
 @dataclass(frozen=True)
 class Sizes:
-    """For each stress value; ``far`` and ``local`` are the Crossland stresses of its governing cycle,
-    unfactored.
-    """
+    """For each stress value; ``far`` and ``local`` are the Crossland stresses of its governing cycle, unfactored."""
 
     sqrt_area_um: Array
     cycle: Indices

@@ -36,8 +36,7 @@ def _lone(keys: np.ndarray) -> np.ndarray:
 
 
 def _outer_triangles(points: Array, cells: Mapping[str, Indices]) -> Indices:
-    # A face is known by the sum of random 64-bit tags of its corners, which is much faster than sorting
-    # those.
+    # A face is known by the sum of random 64-bit tags of its corners, which is much faster than sorting those.
     tags = np.random.default_rng(0).integers(2**64, size=len(points), dtype=np.uint64)
     faces = [(kind, nodes, face) for kind, nodes in typed_cells(cells) for face in kind.faces]
     keys: list[np.ndarray] = []

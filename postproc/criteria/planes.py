@@ -165,8 +165,7 @@ def _search(cycle: Array, weight: float, tie: bool, normals: Array, neighbours: 
     best = _climb(cycle, best, weight, 0.0, 0.03, 1e-5, shear)[0]
     amplitude = _on_plane(cycle, best, shear)[0]
     if tie and amplitude > 1e-9:
-        # The weight of N has tilted the plane a little. Let Ca tilt it back, but not along a ridge of equal
-        # Ca.
+        # The weight of N has tilted the plane a little. Let Ca tilt it back, but not along a ridge of equal Ca.
         best = _climb(cycle, best, 0.0, 2e-3 * amplitude, 5e-4, 1e-7, shear)[0]
     return _on_plane(cycle, best, shear)
 
