@@ -15,10 +15,15 @@ from castlife.materials.tensor import Array
 
 LIMIT_CYCLES = 1e6
 SHORTEST_LIFE = 1e3
-CREST_NOTE = (
-    "Ratcheting relaxes the hot spot, which is stressed more at {:.0f} % of this load. The verdict and the life rest "
-    "on that state. An OK here has less margin than its utilisation suggests."
-)
+
+
+def crest_notes(scale: float, judged: float, solved: float) -> list[str]:
+    """Say so where the stress ``judged`` rests on the load at ``scale``, and not on the one ``solved``."""
+    note = (
+        f"Ratcheting relaxes the hot spot, which is stressed more at {100 * scale:.0f} % of this load. The verdict and "
+        "the life rest on that state. An OK here has less margin than its utilisation suggests."
+    )
+    return [note] if judged > 1.005 * solved else []
 
 
 class Crest(NamedTuple):

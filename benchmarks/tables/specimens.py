@@ -63,7 +63,8 @@ def specimens() -> Table:
     )
     notes = (
         "This is the thesis's own measure: the published column is the tested σCr0, and K_Cr is taken at the test "
-        "load, in the stable cycle. Both constants were fitted to these 17 tests, as the thesis's were."
+        "load, in the stable cycle, with no credit where ratcheting relaxes it below the state at a lower load. Both "
+        "constants were fitted to these 17 tests, as the thesis's were."
     )
     return Table("σCr0 at the fatigue limit (MPa)", f"{THESIS}, Tables 4.20 and 4.21", rows, notes, summary)
 
@@ -89,8 +90,10 @@ def specimens_blind() -> Table:
     predicted["linear DSG, published pair"] = [result["fatigue_limit_mpa"] for result in published_pair]
     predicted["Murakami"] = fatigue_limit("murakami", iron, stresses[2], 0.05).tolist()
 
-    cause = "Open: outside the aim of 10 %. Plasticity flattens σDSG against the load, so a root search enlarges an "
-    "error in stress."
+    cause = (
+        "Open: outside the aim of 10 %. Plasticity flattens σDSG against the load, so a root search enlarges an "
+        "error in stress."
+    )
     ours = predicted["elastoplastic DSG, blind"]
     rows = [
         Row(_label(row), row["limit_amplitude_mpa"], limit, 10, None, cause)

@@ -11,7 +11,7 @@ from castlife.files import PathLike, check_output
 from castlife.materials.card import Material, MaterialLike, load_material
 from castlife.meshing.hosts import HalfSpace, Host
 from castlife.meshing.shapes.base import Shape
-from castlife.postproc.dsg import CREST_NOTE, SHORTEST_LIFE, DsgCriterion, initiation_life
+from castlife.postproc.dsg import SHORTEST_LIFE, DsgCriterion, crest_notes, initiation_life
 from castlife.postproc.phase import out_of_phase_warnings
 
 if TYPE_CHECKING:
@@ -66,7 +66,7 @@ def _life(utilisation: float, material: Material) -> tuple[float | None, list[st
     return life, []
 
 
-def _load_warnings(case: Case) -> list[str]:
+def load_warnings(case: Case) -> list[str]:
     warnings = [*case.defect.notes(case.rounding), *out_of_phase_warnings(case.far_cycle)]
     for key, name in (("tensile_strength_mpa", "tensile strength"), ("proof_stress_mpa", "proof stress")):
         if (limit := case.material.get(f"strength.{key}")) and case.net_stress > limit:
@@ -143,9 +143,9 @@ def assess(
 
         growth = growth_life(size, load, host=case.host, material=case.material)
     growth_cycles = growth.cycles if growth else None
-    notes = [*_load_warnings(case), *peak.warnings, *life_warnings, *limit_warnings]
-    if peak.crest and local > 1.005 * peak.crossland:
-        notes.append(CREST_NOTE.format(100 * peak.crest.scale))
+    notes = [*load_warnings(case), *peak.warnings, *life_warnings, *limit_warnings]
+    if peak.crest:
+        notes += crest_notes(peak.crest.scale, local, peak.crossland)
     if cycles and cycles > 2 and peak.behaviour == "ratcheting" and utilisation <= 1:
         notes.append(
             "The defect ratchets, so a lower load may stress it more. Drop --cycles for a verdict that covers that."

@@ -39,7 +39,7 @@ class Submodel:
 
     def __init__(self, case: Case, mesh: Mesh | None = None) -> None:
         self.case = case
-        self._rungs: dict[str, float] = {}
+        self._rungs: dict[str, tuple[float, tuple[str, ...]]] = {}
         self._used = np.flatnonzero(np.r_[case.steps_in_frame, case.scaled(2).steps_in_frame].any(axis=0))
         elastic = case.material.require("elastic")
         unit_loads, gradient = from_in_plane(np.eye(3)[self._used]), stress_gradient(case.host)
@@ -83,20 +83,24 @@ class Submodel:
             loop=np.array(hysteresis_loop(cycle, law, hot_spot(skin, case.alpha).index)).tolist(),
             warnings=warnings,
         )
-        crest = None if case.cycles else self._crest(case, elastic, peak.crossland, progress)
-        return Solution(replace(peak, crest=crest), skin, cycle)
+        return Solution(peak if case.cycles else self._with_crest(case, elastic, peak, progress), skin, cycle)
 
-    def _crest(self, case: Case, elastic: Array, local: float, progress: bool) -> Crest | None:
+    def _with_crest(self, case: Case, elastic: Array, peak: Peak, progress: bool) -> Peak:
+        warnings = list(peak.warnings)
+
         def local_at(scale: float) -> float:
             lower = case.scaled(scale)
             # The trials of a limit search meet the same loads here.
             if (key := f"{lower.load.amplitude:.6g}") not in self._rungs:
-                cycle = settle(self._cycler.cycles(self.weights(lower)), case.alpha, progress=progress)[0]
-                self._rungs[key] = hot_spot(cycle.stress, case.alpha).crossland
-            return self._rungs[key]
+                cycle, notes = settle(self._cycler.cycles(self.weights(lower)), case.alpha, progress=progress)
+                self._rungs[key] = hot_spot(cycle.stress, case.alpha).crossland, notes
+            local, notes = self._rungs[key]
+            warnings.extend(f"At {scale:.0%} of the load, {note}" for note in notes)
+            return local
 
-        found = find_crest(elastic, case.material.require("chaboche").yield_stress_mpa, local, local_at)
-        return found and Crest(found[0], case.scaled(found[0]).crossland_far, found[1])
+        found = find_crest(elastic, case.material.require("chaboche").yield_stress_mpa, peak.crossland, local_at)
+        crest = found and Crest(found[0], case.scaled(found[0]).crossland_far, found[1])
+        return replace(peak, crest=crest, warnings=tuple(warnings))
 
     def solve_with_error(self, case: Case, progress: bool = False) -> Solution:
         """Also solve with cells of one order less. The change is mostly their error, so it mostly overstates ours."""

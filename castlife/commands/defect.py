@@ -63,15 +63,14 @@ def _run_table(table: Path, out: Path | None, as_json: bool, **options: Any) -> 
     from castlife.analysis.batch import assess_table
     from castlife.tables import check_table_output, write_table
 
+    inputs = [table, *(options.get(key) for key in ("steps", "surface", "material", "fit"))]
     if out:
-        check_table_output(out, [table])
+        check_table_output(out, inputs)
     result = assess_table(table, progress=True, **options)
     defects = result["defects"]
     if out:
         keys = ("id", "verdict", *_COLUMNS)
-        write_table(
-            out, [{k: d.get(k) for k in keys} | {"warnings": " ".join(d["warnings"])} for d in defects], [table]
-        )
+        write_table(out, [{k: d.get(k) for k in keys} | {"warnings": " ".join(d["warnings"])} for d in defects], inputs)
     failed = [defect for defect in defects if defect["verdict"] != "OK"]
     lines = [f"{len(defects) - len(failed)} of {len(defects)} defects are OK."]
     for defect in defects:

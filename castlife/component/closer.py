@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from castlife.analysis.assessment import load_warnings
 from castlife.analysis.case import ACCURACIES, Case
 from castlife.analysis.load import Load
 from castlife.analysis.peaks import Peaks
@@ -16,7 +17,7 @@ from castlife.meshing.patch import FULL_REACH
 from castlife.meshing.shapes.ellipsoid import Ellipsoid
 from castlife.meshing.symmetry import turned
 from castlife.postproc.component.pits import in_surface
-from castlife.postproc.dsg import Crest, DsgCriterion
+from castlife.postproc.dsg import Crest, DsgCriterion, crest_notes
 
 MAX_MISMATCH = 0.1
 REACHES = (FULL_REACH, 6, 4)
@@ -31,12 +32,15 @@ def check_possible(found: DefectMap, accuracy: str) -> None:
         found.rule.material.require(key)
 
 
-def _judged(found: DefectMap, check: Check, cycle: int, local: float, top: tuple[float, float] | None) -> float:
-    """The unfactored local stress to judge by, where a lower load has the ``top`` (scale, stress)."""
+def _judged(
+    found: DefectMap, check: Check, cycle: int, local: float, top: tuple[float, float] | None
+) -> tuple[float, list[str]]:
+    """The unfactored local stress to judge by and notes, where a lower load has the ``top`` (scale, stress)."""
     factor, criterion = float(check.factors[cycle]), DsgCriterion.of(found.rule.material, "elastoplastic")
     far = factor * float(check.far[cycle])
     crest = top and Crest(top[0], top[0] * far, factor * top[1])
-    return criterion.past_crest(far, factor * local, float(check.sqrt_area_um[cycle]), crest) / factor
+    judged = criterion.past_crest(far, factor * local, float(check.sqrt_area_um[cycle]), crest) / factor
+    return judged, crest_notes(top[0], judged, local) if top else []
 
 
 def _one_cycle(
@@ -63,7 +67,8 @@ def _one_cycle(
             submodel = build_submodel(part, weights, origin, axes, defect.axes, reach, material, accuracy)
             if submodel and submodel.mismatch <= MAX_MISMATCH:
                 peak, top, warnings = submodel.stable_peak(material, accuracy)
-                return _judged(found, check, cycle, peak, top), SUBMODEL, submodel.mismatch, warnings
+                judged, notes = _judged(found, check, cycle, peak, top)
+                return judged, SUBMODEL, submodel.mismatch, (*warnings, *notes)
             mismatch = min(submodel.mismatch, mismatch or np.inf) if submodel else mismatch
         if mismatch is None:
             raise ValueError("it is too near an edge, a wall or the end of the results for a submodel")
@@ -79,7 +84,8 @@ def _one_cycle(
     local = Peaks(case, cache).given()
     top = local.crest and (local.crest.scale, local.crest.local)
     note = f"{reason}, so the closer look used the local stress cycle on a half space."
-    return _judged(found, check, cycle, local.crossland, top), LOCAL_CYCLE, mismatch, (note, *local.warnings)
+    judged, notes = _judged(found, check, cycle, local.crossland, top)
+    return judged, LOCAL_CYCLE, mismatch, (note, *load_warnings(case), *local.warnings, *notes)
 
 
 def look(found: DefectMap, check: Check, wall: str, accuracy: str, cache: bool) -> Look:

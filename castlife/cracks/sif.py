@@ -95,7 +95,8 @@ def summarise(crack: Crack, values: FrontValues, material: Material) -> StressIn
 
 def _checked(result: StressIntensity, other: StressIntensity) -> StressIntensity:
     keys = ("k_max_mpa_sqrt_m", "k_deepest_mpa_sqrt_m", "k_surface_mpa_sqrt_m")
-    change = 100 * max(abs(getattr(result, key) - getattr(other, key)) for key in keys) / result.k_max_mpa_sqrt_m
+    ours, theirs = (np.array([getattr(solved, key) for key in keys]) for solved in (result, other))
+    change = 100 * np.abs(ours - theirs).max() / np.abs(ours).max()
     note = f"The discretisation error may be up to {change:.0f} % of the largest K. Compare with another --accuracy."
     return replace(result, warnings=(*result.warnings, note)) if change > 3 else result
 

@@ -249,3 +249,9 @@ def test_many_cycles_at_once_equal_one_at_a_time(pit):
     cycles = np.random.default_rng(0).uniform(-40, 100, (2, 2, 3, 3))
     single = [assess(pit, Load.sampled(cycle), method="surrogate").k_cr for cycle in cycles.reshape(4, 3, 3)]
     assert surrogate_k_cr(pit, cycles).ravel() == pytest.approx(single, rel=1e-5)
+
+
+def test_an_unsettled_cycle_at_a_lower_load_is_reported(monkeypatch):
+    monkeypatch.setattr("castlife.analysis.cycling.GIVE_UP_AFTER", 2)
+    result = assess(Ellipsoid(4, 4, 2), Load.uniaxial(151, 0.05), accuracy="fast", cache=False)
+    assert any(note.startswith("At ") and "not stable" in note for note in result.warnings)

@@ -146,3 +146,11 @@ def test_quick_commands_import_nothing_heavy(arguments, heavy):
     imported = {line.split("|")[-1].strip() for line in log.splitlines()}
     assert "click" in imported
     assert not imported & set(heavy.split())
+
+
+def test_the_results_of_a_table_never_replace_the_load_steps(cli, tmp_path):
+    table, steps = tmp_path / "pits.csv", tmp_path / "steps.csv"
+    table.write_text("length,width,depth\n2,2,1\n")
+    steps.write_text(text := "sxx,syy,sxy\n0,0,0\n100,0,0\n")
+    assert "overwrite an input" in cli("defect", "--table", table, "--steps", steps, "--out", steps).stderr
+    assert steps.read_text() == text

@@ -132,6 +132,17 @@ def test_without_fitting_displacements_the_local_cycle_stands_in(judge, scale, r
     assert refined.k_cr == pytest.approx(assess(Ellipsoid(2, 2, 1), LOAD, accuracy="fast").k_cr, rel=1e-3)
 
 
+@pytest.mark.parametrize(
+    ("amplitude", "ratio", "caution"), [(80, 0.6, "above the proof stress"), (155, 0.05, "Ratcheting relaxes")]
+)
+def test_a_closer_look_cautions_as_for_a_lone_defect(judge, amplitude, ratio, caution):
+    load = Load.uniaxial(amplitude, ratio)
+    block = stretched(box_mesh((80, 80, 40), (2, 2, 1)), load.stresses[0, 0] * np.eye(6)[0], ELASTIC)
+    (refined,) = judge("a,0,0,20,4,4,2", on=map_defects(block, step=1, ratio=ratio), refine=True, accuracy="fast")
+    assert caution in " ".join(assess(Ellipsoid(4, 4, 2), load, accuracy="fast").warnings)
+    assert caution in " ".join(refined.notes)
+
+
 def test_a_result_of_calculix_goes_through_map_inspect_and_submodel(cli, cli_json, ccx, root, tmp_path):
     frd, stored = lever_by_calculix(ELASTIC, tmp_path, ccx), tmp_path / "m.vtu"
     own = read_result(root / "examples/component/lever.vtu")

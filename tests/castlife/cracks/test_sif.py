@@ -150,3 +150,9 @@ def test_bad_input_names_its_cause(cli, arguments, cause):
     result = cli("sif", *arguments.split())
     assert result.exit_code == 2
     assert cause in result.output
+
+
+def test_a_crack_at_a_defect_may_be_pressed_shut():
+    crack = SurfaceCrack(1.5, 2, defect=Ellipsoid(3, 0.5, 1))
+    pulled, pressed = (stress_intensity(crack, stress, accuracy="fast") for stress in (100, -100))
+    assert pressed.k_deepest_mpa_sqrt_m == pytest.approx(-pulled.k_deepest_mpa_sqrt_m)
