@@ -10,6 +10,12 @@ from pathlib import Path
 PathLike = str | os.PathLike[str]
 
 
+def check_ending(path: PathLike, kind: str, *endings: str) -> None:
+    if Path(path).suffix.lower() not in endings:
+        choices = " or ".join(filter(None, (", ".join(endings[:-1]), endings[-1])))
+        raise ValueError(f"Cannot write the {kind} {path}: its name must end in {choices}.")
+
+
 def check_output(path: PathLike, inputs: Iterable[PathLike | None] = ()) -> Path:
     """Refuse an output that is one of ``inputs`` or has no folder. Call it before a long computation."""
     path = Path(path)

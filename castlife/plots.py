@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
-from castlife.files import PathLike, atomic_path, check_output
+from castlife.files import PathLike, atomic_path, check_ending, check_output
 
 
 def new_plot(x_label: str, y_label: str, title: str = "") -> tuple[Figure, Axes]:
@@ -23,8 +23,7 @@ def new_plot(x_label: str, y_label: str, title: str = "") -> tuple[Figure, Axes]
 
 def check_plot_output(path: PathLike, inputs: Iterable[PathLike | None] = ()) -> Path:
     """As ``files.check_output``, for a plot. Call it before a long computation."""
-    if Path(path).suffix.lower() not in (".png", ".svg", ".pdf"):
-        raise ValueError(f"Cannot write the plot {path}: its name must end in .png, .svg or .pdf.")
+    check_ending(path, "plot", ".png", ".svg", ".pdf")
     return check_output(path, inputs)
 
 

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from castlife import sheets, units
-from castlife.files import PathLike, atomic_path, check_output
+from castlife.files import PathLike, atomic_path, check_ending, check_output
 from castlife.materials.tensor import Array
 from castlife.sheets import Cell, Grid, is_number
 
@@ -219,8 +219,7 @@ def read_table(path: PathLike, expect: Iterable[str] = ()) -> Table:
 
 def check_table_output(path: PathLike, inputs: Iterable[PathLike | None] = ()) -> Path:
     """As ``files.check_output``, for a table. Call it before a long computation."""
-    if Path(path).suffix.lower() not in (".csv", ".xlsx"):
-        raise ValueError(f"Cannot write the table {path}: its name must end in .csv or .xlsx.")
+    check_ending(path, "table", ".csv", ".xlsx")
     return check_output(path, inputs)
 
 

@@ -29,6 +29,10 @@ class Elastic(Section):
     def bulk_modulus(self) -> float:
         return self.youngs_modulus_mpa / (3 * (1 - 2 * self.poisson_ratio))
 
+    @property
+    def lame_constant(self) -> float:
+        return self.bulk_modulus - 2 / 3 * self.shear_modulus
+
 
 class Strength(Section):
     proof_stress_mpa: Positive | None = None

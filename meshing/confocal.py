@@ -101,7 +101,8 @@ def sound_half_space(axes: Array, accuracy: str) -> Mesh | None:
         edges: list[Array] = [np.linspace(0, 1, 3 if axis == axes[:2].argmin() else 2) for axis in range(3)]
         if (mesh := in_half_space(axes, GRADINGS["fast"], edges, far=18)).is_sound():
             return mesh
-    for grading in (GRADINGS[accuracy], GRADINGS["fine"], replace(GRADINGS["fine"], order=5, first_layer=0.2)):
+    gradings = (GRADINGS[accuracy], GRADINGS["fine"], replace(GRADINGS["fine"], order=5, first_layer=0.2))
+    for grading in dict.fromkeys(gradings):
         if (mesh := in_half_space(axes, grading)).is_sound():
             return mesh
     return None

@@ -6,6 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 
+def sag(y: np.ndarray, bar_radius: float | None) -> np.ndarray:
+    """The z of the body's surface: zero, or that of a bar along x that touches z = 0."""
+    if bar_radius is None:
+        return np.zeros_like(y)
+    return bar_radius - np.sqrt(np.maximum(bar_radius**2 - y**2, 0))
+
+
 def check_length(**lengths: float) -> None:
     for name, value in lengths.items():
         if not 1e-4 <= value <= 1e4:
@@ -30,7 +37,7 @@ class Bar:
 
     def sag(self, y: np.ndarray) -> np.ndarray:
         """The z of its surface on the side of the defect."""
-        return self.diameter / 2 - np.sqrt(np.maximum(self.diameter**2 / 4 - y**2, 0))
+        return sag(y, self.diameter / 2)
 
 
 @dataclass(frozen=True)

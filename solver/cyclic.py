@@ -69,7 +69,7 @@ class Cycler:
         self.model, self.surface, self.law, self.patterns = model, surface, law, patterns
         self.iterations = 0
         self._increment = increment * law.yield_strain * model.elastic.youngs_modulus_mpa
-        self._elastic = np.stack([surface.elastic_stress(u, model.elastic) for u in patterns], axis=1)
+        self._elastic = surface.elastic_stresses(patterns, model.elastic)
         self._anderson = Anderson(6 * model.volume.weights.size)
 
     def displacement(self, load: Array, residual: Array) -> Array:

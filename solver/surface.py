@@ -75,3 +75,7 @@ class Surface:
         stress = 2 * elastic.shear_modulus * strain
         stress[:, :2] += poisson / (1 - poisson) * stress[:, :2].sum(axis=1, keepdims=True)
         return self.to_global(stress)
+
+    def elastic_stresses(self, patterns: Array, elastic: Elastic) -> Array:
+        """The stress ``(points, patterns, 6)`` of several displacements."""
+        return np.stack([self.elastic_stress(displacement, elastic) for displacement in patterns], axis=1)

@@ -85,7 +85,7 @@ def _hooke_blocks(products: Array, lame: float, shear: float) -> None:
 
 
 def hooke(strain: Array, elastic: Elastic) -> Array:
-    lame = elastic.bulk_modulus - 2 / 3 * elastic.shear_modulus
+    lame = elastic.lame_constant
     return 2 * elastic.shear_modulus * strain + lame * strain[..., :3].sum(axis=-1, keepdims=True) * IDENTITY
 
 
@@ -127,7 +127,7 @@ class Volume:
         count, nodes = self._cells.shape
         out = np.empty((count, 3 * nodes, 3 * nodes))
         scaled = self._inverse * np.sqrt(self.weights)[..., None, None]
-        lame = elastic.bulk_modulus - 2 / 3 * elastic.shear_modulus
+        lame = elastic.lame_constant
         batch = max(1, 200_000 // out[0].size)
         for start in range(0, count, batch):
             part = slice(start, start + batch)

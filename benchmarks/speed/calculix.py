@@ -12,8 +12,8 @@ import numpy as np
 
 from castlife import Bar, Ellipsoid, Load, load_material
 from castlife.benchmarks.comparison import read_data
+from castlife.benchmarks.components import vtk_cells
 from castlife.materials.chaboche import ChabocheLaw
-from castlife.meshing import lagrange
 from castlife.meshing.mesh import Mesh
 from castlife.meshing.tetrahedra import mesh_at
 from castlife.solver.elastic import traction_forces
@@ -21,7 +21,6 @@ from castlife.solver.elastic import traction_forces
 PIT, BAR, LOAD = Ellipsoid(2.3, 2.3, 1.15), Bar(8), Load.uniaxial(120, 0.05)
 EQUAL_ACCURACY = 0.003  # castlife's largest error in the benchmark kt-ellipsoids
 INCREMENTS = 8  # to each reversal
-_C3D10 = [(0, 0, 0), (2, 0, 0), (0, 2, 0), (0, 0, 2), (1, 0, 0), (1, 1, 0), (0, 1, 0), (0, 0, 1), (1, 0, 1), (0, 1, 1)]
 
 
 def _deck(mesh: Mesh, levels: list[float], increments: int) -> str:
@@ -33,7 +32,7 @@ def _deck(mesh: Mesh, levels: list[float], increments: int) -> str:
         *zip(stresses, strains[1:] - stresses / elastic.youngs_modulus_mpa, strict=True),
     ]
     forces = traction_forces(mesh.with_boundaries({"end": end}), "end", lambda _: np.eye(6)[0])[:, 0]
-    cells = mesh.cells[:, lagrange.node_index("tet", 2, np.array(_C3D10))] + 1
+    cells = vtk_cells(mesh)[1]["tetra10"] + 1
     lines = [
         "*NODE",
         *(f"{n}, {x:.9g}, {y:.9g}, {z:.9g}" for n, (x, y, z) in enumerate(mesh.points, 1)),

@@ -61,7 +61,7 @@ def _theirs(
     import ngsolve as ng
 
     elastic, axes = load_material().require("elastic"), np.array([width / 2, 0.5, DEPTH])
-    shear, lame = elastic.shear_modulus, elastic.bulk_modulus - 2 / 3 * elastic.shear_modulus
+    shear, lame = elastic.shear_modulus, elastic.lame_constant
 
     def stress(field: Any) -> Any:
         strain = ng.Sym(ng.Grad(field))

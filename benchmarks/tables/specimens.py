@@ -77,10 +77,10 @@ def specimens_blind() -> Table:
         stresses = stresses_at_limits(
             assess_all([job | {"method": method, "material": without_limit(iron)} for job in jobs])
         )
-        pairs = [[e.value for e in fit_pair(*stresses[:, families != family])] for family in families]
+        pairs = {family: [e.value for e in fit_pair(*stresses[:, families != family])] for family in set(families)}
         blind = [
-            job | {"method": method, "limit": True, "material": with_pair(iron, *pair)}
-            for job, pair in zip(jobs, pairs, strict=True)
+            job | {"method": method, "limit": True, "material": with_pair(iron, *pairs[family])}
+            for job, family in zip(jobs, families, strict=True)
         ]
         predicted[f"{method} DSG, blind"] = [result["fatigue_limit_mpa"] for result in assess_all(blind)]
     predicted["elastoplastic DSG, shipped pair"] = [

@@ -47,7 +47,7 @@ class Submodel:
             mesh = mesh or self._mesh()
             self.model, self.surface = ElasticModel(mesh, elastic), Surface(mesh, "defect")
             self.patterns = np.array([far_field_displacement(self.model, load, gradient) for load in unit_loads])
-            stress = np.stack([self.surface.elastic_stress(u, elastic) for u in self.patterns], axis=1)
+            stress = self.surface.elastic_stresses(self.patterns, elastic)
         self.response = UnitResponse(self.surface.points, stress)
 
     def _mesh(self) -> Mesh:

@@ -14,7 +14,7 @@ from castlife.component.classes import SizeClasses
 from castlife.component.defect_map import DefectMap
 from castlife.component.loading import Loading
 from castlife.component.model import Component
-from castlife.files import PathLike, atomic_path, check_output
+from castlife.files import PathLike, atomic_path, check_ending, check_output
 from castlife.materials.card import Material
 from castlife.postproc.component.cells import VTK_TYPES
 from castlife.postproc.component.rule import Rule
@@ -27,8 +27,7 @@ _SETTINGS = "castlife_settings"
 
 
 def check_map_output(path: PathLike, inputs: Iterable[PathLike | None] = ()) -> Path:
-    if Path(path).suffix.lower() not in (".vtu", ".csv", ".xlsx"):
-        raise ValueError(f"Cannot write {path}: its name must end in .vtu, or .csv or .xlsx for a table.")
+    check_ending(path, "map", ".vtu", ".csv", ".xlsx")
     return check_output(path, inputs)
 
 

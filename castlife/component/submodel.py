@@ -61,7 +61,7 @@ class ComponentSubmodel:
 
     @property
     def _elastic_stress(self) -> Array:
-        return np.stack([self.surface.elastic_stress(u, self.model.elastic) for u in self.patterns], axis=1)
+        return self.surface.elastic_stresses(self.patterns, self.model.elastic)
 
     def elastic_peak(self, alpha: float) -> float:
         return hot_spot(self._elastic_stress, alpha).crossland

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from castlife.files import atomic_path, check_output
+from castlife.files import atomic_path, check_ending, check_output
 from castlife.materials.card import card_path, load_material
 from castlife.materials.growth import richard_angles
 from castlife.tables import check_table_output, write_table
@@ -21,7 +21,6 @@ if TYPE_CHECKING:
     from castlife.cracks.sif import StressIntensity
 
 Rows = Sequence[Mapping[str, Any]]
-_ENDINGS = {"plot": (".png", ".svg", ".pdf"), "report": (".html", ".htm"), "vtu": (".vtu",)}
 
 
 @dataclass(frozen=True)
@@ -37,9 +36,19 @@ class Outputs:
         if len({path.resolve() for path in given.values()}) < len(given):
             raise ValueError("Two outputs have the same name. Give each its own.")
         for key, path in given.items():
-            if key in _ENDINGS and path.suffix.lower() not in _ENDINGS[key]:
-                raise ValueError(f"Cannot write {path}: --{key} must end in {' or '.join(_ENDINGS[key])}.")
-            (check_output if key in _ENDINGS else check_table_output)(path, self.inputs)
+            if key == "plot":
+                from castlife.plots import check_plot_output
+
+                check_plot_output(path, self.inputs)
+            elif key == "report":
+                from castlife.reports.page import check_report_output
+
+                check_report_output(path, self.inputs)
+            elif key == "vtu":
+                check_ending(path, "surface", ".vtu")
+                check_output(path, self.inputs)
+            else:
+                check_table_output(path, self.inputs)
 
     @property
     def inputs(self) -> list[Path | None]:

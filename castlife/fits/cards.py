@@ -9,7 +9,7 @@ from typing import Any
 
 import tomlkit
 
-from castlife.files import PathLike, atomic_path, check_output
+from castlife.files import PathLike, atomic_path, check_ending, check_output
 from castlife.materials.card import FORMAT_VERSION, Material
 from castlife.materials.documents import read_document, read_toml, validate
 
@@ -29,8 +29,7 @@ def existing_card(path: PathLike | None, inputs: Iterable[PathLike | None] = ())
     if path is None:
         return Material(name="")
     path = check_output(path, inputs)
-    if path.suffix.lower() != ".toml":
-        raise ValueError(f"Cannot write the card {path}: its name must end in .toml.")
+    check_ending(path, "card", ".toml")
     data = read_toml(path, FORMAT_VERSION) if path.exists() else {}
     return validate(Material, {"name": path.stem, **data}, path)
 

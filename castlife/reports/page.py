@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from castlife import __version__
-from castlife.files import PathLike, check_output, write_text
+from castlife.files import PathLike, check_ending, check_output, write_text
 from castlife.materials.card import Material
 
 if TYPE_CHECKING:
@@ -57,8 +57,7 @@ def life(cycles: float | None, unit: str = "") -> str:
 
 
 def check_report_output(path: PathLike, inputs: Iterable[PathLike | None] = ()) -> Path:
-    if Path(path).suffix.lower() not in (".html", ".htm"):
-        raise ValueError(f"Cannot write the report {path}: its name must end in .html.")
+    check_ending(path, "report", ".html", ".htm")
     return check_output(path, inputs)
 
 

@@ -7,8 +7,7 @@ from castlife.meshing.cavity.body import Body, fill
 from castlife.meshing.cavity.curving import curve, raise_order
 from castlife.meshing.cavity.remesh import element_sizes, remesh
 from castlife.meshing.cavity.rounding import RoundedWall
-from castlife.meshing.cavity.voxels import sag
-from castlife.meshing.hosts import Bar, Host, section
+from castlife.meshing.hosts import Bar, Host, sag, section
 from castlife.meshing.lagrange import Array
 from castlife.meshing.mesh import Mesh
 from castlife.meshing.shapes.base import Shape

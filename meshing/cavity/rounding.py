@@ -14,7 +14,8 @@ import numpy as np
 from scipy import ndimage
 
 from castlife.meshing.cavity import facets
-from castlife.meshing.cavity.voxels import coverage, sag, survey
+from castlife.meshing.cavity.voxels import coverage, survey
+from castlife.meshing.hosts import sag
 from castlife.meshing.lagrange import Array, Indices
 
 MAX_VOXELS = 25_000_000

@@ -4,6 +4,7 @@ import numpy as np
 from numba import njit
 
 from castlife.meshing.cavity.facets import area_vectors, bounds_in_material
+from castlife.meshing.hosts import sag
 from castlife.meshing.lagrange import Array
 
 _SHADOW_PIXELS = 500
@@ -58,13 +59,6 @@ def _deposit(corners: Array, lift: Array, steps: Array) -> None:
                         steps[i, j, k] += area * share
                         if k > 0:
                             steps[i, j, k - 1] += area * (1 - share)
-
-
-def sag(y: Array, bar_radius: float | None) -> Array:
-    """The z of the body's surface: zero, or that of a bar along x that touches z = 0."""
-    if bar_radius is None:
-        return np.zeros_like(y)
-    return bar_radius - np.sqrt(np.maximum(bar_radius**2 - y**2, 0))
 
 
 def coverage(corners: Array, origin: Array, pitch: float, shape: tuple[int, ...], lift: Array) -> Array:

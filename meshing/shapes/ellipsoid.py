@@ -94,5 +94,6 @@ class Ellipsoid(Shape):
             structured = None if angle else confocal.sound_half_space(self.axes, accuracy)
         else:
             structured = confocal.in_section(self.axes, angle, host, confocal.GRADINGS[accuracy])
-            structured = structured or confocal.in_section(self.axes, angle, host, confocal.GRADINGS["fine"])
+            if structured is None and accuracy != "fine":
+                structured = confocal.in_section(self.axes, angle, host, confocal.GRADINGS["fine"])
         return structured or super().mesh(host, accuracy, rounding)

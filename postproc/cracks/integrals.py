@@ -48,7 +48,7 @@ class FrontValues:
 
 
 def _hooke(gradient: Array, elastic: Elastic) -> Array:
-    lame = elastic.bulk_modulus - 2 / 3 * elastic.shear_modulus
+    lame = elastic.lame_constant
     volume = np.einsum("...ii->...", gradient)[..., None, None]
     return elastic.shear_modulus * (gradient + gradient.swapaxes(-1, -2)) + lame * volume * np.eye(3)
 
